@@ -13,7 +13,7 @@ type methods struct {
 	nonzeros             int64
 	parallel, sequential func(stage.Env)
 	open                 func(stage.Env) (x, y []float64)
-	refine               func(stage.Env, refine.Start)
+	refine               func(stage.Env, refine.Book, refine.Start)
 }
 
 // run applies the chosen algorithm. start gives a fresh copy of the warm start, with nil for a part that it lacks.
@@ -26,8 +26,8 @@ func (d *driver) run(m methods, start func() (x, y []float64)) {
 	}
 	if d.options.Algorithm == Auto {
 		// Repairing the start costs as much as refining it, and is seldom enough. It is only a last resort.
-		if x, y := start(); d.Spend(0, 0) {
-			d.auto(m, x, y)
+		if d.Spend(0, 0) {
+			d.auto(m, start)
 		}
 		if !d.Done() {
 			offerStart()
@@ -46,9 +46,13 @@ func (d *driver) run(m methods, start func() (x, y []float64)) {
 
 // auto opens with the parallel algorithm and refines its result. Once refinement stalls, the parallel
 // algorithm at full accuracy gets a fixed share of the work, so its bound on work holds for the whole.
-func (d *driver) auto(m methods, x, y []float64) {
+func (d *driver) auto(m methods, start func() (x, y []float64)) {
+	x, y := start()
 	warm := x != nil && y != nil
-	if !warm {
+	var offered refine.Book = d.book
+	if warm {
+		offered = &warmBook{book: d.book, start: start}
+	} else {
 		d.enter(stageOpen)
 		openX, openY := m.open(d.env())
 		if x == nil {
@@ -66,11 +70,26 @@ func (d *driver) auto(m methods, x, y []float64) {
 	defer f.close()
 	d.enter(stageRefine)
 	d.onSpend = f.afterRefining
-	m.refine(d.env(), refine.Start{Primal: x, Dual: y, Warm: warm})
+	m.refine(d.env(), offered, refine.Start{Primal: x, Dual: y, Warm: warm})
 	d.onSpend = nil
 	if d.running() {
 		f.advance(math.MaxInt64)
 	}
+}
+
+// warmBook offers the start's own primal too, if the first offer is not enough. Where only costs have
+// changed it still keeps every bound, which the iterates of a two-sided problem take long to do.
+type warmBook struct {
+	book
+	start func() (x, y []float64)
+}
+
+func (b *warmBook) Offer(x, y []float64) {
+	if b.book.Offer(x, y); b.start != nil && !b.Done() {
+		primal, _ := b.start()
+		b.OfferPrimal(primal)
+	}
+	b.start = nil
 }
 
 const (

@@ -39,8 +39,8 @@ func TestAutoFinishesOnTheFallback(t *testing.T) {
 		d := newDriver(t.Context(), Options{Epsilon: epsilon, Algorithm: Auto})
 		book := ledger.NewLinear(reduced.Problem, 0, epsilon, nil)
 		d.book = book
-		m := d.linearMethods(reduced.Problem)
-		m.refine = func(env stage.Env, start refine.Start) { c.refine(env, book, start) }
+		m := linearMethods(reduced.Problem)
+		m.refine = c.refine
 		d.run(m, d.positiveStart)
 
 		report := certify.Check(p, reduced.Restore(book.Primal, book.Dual), certify.Options{Epsilon: epsilon})

@@ -15,7 +15,7 @@ func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 	b := &sweptBook{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool), core}
 	b.Prove(core.Density())
 	d.book, d.hasObjective, d.solvesDual = b, true, true
-	d.run(d.linearMethods(core.Problem), func() (x, y []float64) { return core.Start(d.positiveStart()) })
+	d.run(linearMethods(core.Problem), func() (x, y []float64) { return core.Start(d.positiveStart()) })
 	return core.Answer(b.Primal)
 }
 

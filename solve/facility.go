@@ -22,7 +22,7 @@ func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
 		parallel:   func(env stage.Env) { paper.ParallelFacility(env, p) },
 		sequential: func(env stage.Env) { paper.SequentialFacility(env, p) },
 		open:       func(env stage.Env) (open, v []float64) { return paper.OpenFacility(env, p) },
-		refine:     func(env stage.Env, start refine.Start) { refine.Facility(env, d.book, p, start) },
+		refine:     func(env stage.Env, b refine.Book, start refine.Start) { refine.Facility(env, b, p, start) },
 	}, d.positiveStart)
 	return lp.Vectors{Primal: l.Open, Assignment: l.Assignment, Dual: l.Dual}
 }

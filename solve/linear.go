@@ -24,7 +24,7 @@ func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
 	if p.Goal == lp.Maximize {
 		sign = -1
 	}
-	d.run(d.linearMethods(r.Problem), func() (x, y []float64) {
+	d.run(linearMethods(r.Problem), func() (x, y []float64) {
 		return cleanStart(d.options.Start.Primal, 1, 0), cleanStart(d.options.Start.Dual, sign, -maxStart)
 	})
 	if l.Infeasible {
@@ -33,13 +33,13 @@ func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
 	return r.Restore(l.Primal, l.Dual)
 }
 
-func (d *driver) linearMethods(p *lp.Linear) methods {
+func linearMethods(p *lp.Linear) methods {
 	return methods{
 		nonzeros:   p.A.Nonzeros(),
 		parallel:   func(env stage.Env) { paper.Parallel(env, p) },
 		sequential: func(env stage.Env) { paper.Sequential(env, p) },
 		open:       func(env stage.Env) (x, y []float64) { return paper.Open(env, p) },
-		refine:     func(env stage.Env, start refine.Start) { refine.Linear(env, d.book, p, start) },
+		refine:     func(env stage.Env, b refine.Book, start refine.Start) { refine.Linear(env, b, p, start) },
 	}
 }
 

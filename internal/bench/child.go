@@ -19,15 +19,14 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-const (
-	taskVariable = "BATCHLP_BENCH_TASK"
-	seed         = 1
-)
+const taskVariable = "BATCHLP_BENCH_TASK"
 
 // task writes jobs. It runs in a process of its own because Linux counts a parent's peak memory in
 // that of every child, so the benchmark itself must never hold a problem.
 type task struct {
 	Folder string
+	// Seed decides what is generated, or which costs change.
+	Seed uint64
 	// Family, if set, is generated into Folder.
 	Family   string
 	Nonzeros int64
@@ -74,7 +73,7 @@ func serveChild() {
 
 func (t task) do() error {
 	if t.Family != "" {
-		problem, err := gen.Named(t.Family, t.Nonzeros, seed)
+		problem, err := gen.Named(t.Family, t.Nonzeros, t.Seed)
 		if err != nil {
 			return err
 		}
@@ -91,7 +90,7 @@ func (t task) do() error {
 	if err := jobdir.Write(filepath.Join(t.Folder, "before"), problem, t.Options); err != nil {
 		return err
 	}
-	random := rand.New(rand.NewPCG(seed, seed))
+	random := rand.New(rand.NewPCG(t.Seed, t.Seed))
 	for _, values := range costs {
 		for _, k := range random.Perm(len(values))[:(len(values)+99)/100] {
 			values[k] *= 1 + t.Change*(2*random.Float64()-1)

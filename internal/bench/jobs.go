@@ -105,7 +105,7 @@ func (b *bench) prepare(ctx context.Context, name string) (job, error) {
 
 // generate replaces the last generated job, so that only one is on disk at a time.
 func (b *bench) generate(ctx context.Context, t task) (job, error) {
-	t.Folder = filepath.Join(b.work, "generated")
+	t.Folder, t.Seed = filepath.Join(b.work, "generated"), b.seed
 	if err := os.RemoveAll(t.Folder); err != nil {
 		return job{}, err
 	}

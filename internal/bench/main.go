@@ -26,6 +26,7 @@ type bench struct {
 	only, peerNames []string
 	sizes           []int64
 	minNonzeros     int64
+	seed            uint64
 	runs, peerRuns  int
 	epsilon, change float64
 	limit           time.Duration
@@ -106,6 +107,7 @@ func (b *bench) flags() *flag.FlagSet {
 	flags.IntVar(&b.peerRuns, "peer-runs", 3, "report the median of this many runs of a peer's best method")
 	flags.Float64Var(&b.epsilon, "epsilon", 0, "the accuracy to certify (default: as the mode says)")
 	flags.Float64Var(&b.change, "change", 0.2, "for warm starts, the most that a changed cost moves, as a fraction")
+	flags.Uint64Var(&b.seed, "seed", 1, "decides the generated jobs, and which costs change for a warm start")
 	flags.DurationVar(&b.limit, "limit", 0, "the time limit for batchlp (default: as the mode says)")
 	flags.DurationVar(&b.peerLimit, "peer-limit", time.Minute, "the time limit for each method of a peer")
 	return flags

@@ -67,7 +67,7 @@ func (b *bench) threads(ctx context.Context) error {
 func (b *bench) warm(ctx context.Context) error {
 	return b.versus(ctx, "cold", "warm", func(j job) ([]variant, error) {
 		folder := filepath.Join(b.work, "warm", j.name)
-		if err := (task{Folder: folder, Manifest: j.manifest(), Change: b.change}).runInChild(ctx); err != nil {
+		if err := (task{Folder: folder, Seed: b.seed, Manifest: j.manifest(), Change: b.change}).runInChild(ctx); err != nil {
 			return nil, err
 		}
 		before, cold := job{name: j.name, folder: filepath.Join(folder, "before")}, job{name: j.name, folder: filepath.Join(folder, "after")}

@@ -15,8 +15,11 @@ type Pieces []int
 func (c Pieces) Count() int { return len(c) - 1 }
 
 // Even cuts n items of equal cost.
-func Even(n int) Pieces {
-	count := pieceCount(int64(n))
+func Even(n int) Pieces { return Split(n, int64(n)) }
+
+// Split cuts n items that share so many entries about equally.
+func Split(n int, entries int64) Pieces {
+	count := pieceCount(entries)
 	cuts := make(Pieces, count+1)
 	for k := range cuts {
 		cuts[k] = k * n / count

@@ -94,6 +94,28 @@ func (m *Matrix) Dot(j int, y []float64) float64 {
 	return sum
 }
 
+// Dots fills out with Dot of the columns from first on, and is faster than a call for each.
+func (m *Matrix) Dots(out []float64, first int, y []float64) {
+	lo, ends, index, value := m.Start[first], m.Start[first+1:][:len(out)], m.Index, m.Value
+	if value == nil {
+		for n, hi := range ends {
+			sum := 0.0
+			for _, i := range index[lo:hi] {
+				sum += y[i]
+			}
+			out[n], lo = sum, hi
+		}
+		return
+	}
+	for n, hi := range ends {
+		sum, values := 0.0, value[lo:hi]
+		for k, i := range index[lo:hi] {
+			sum += values[k] * y[i]
+		}
+		out[n], lo = sum, hi
+	}
+}
+
 // AddColumn adds scale times column j to sums.
 func (m *Matrix) AddColumn(j int, scale float64, sums []float64) {
 	lo, hi := m.Start[j], m.Start[j+1]

@@ -108,23 +108,39 @@ func (m *Matrix) validate() error {
 }
 
 // looksSorted checks the rows in one flat pass, which is several times faster than going column by
-// column: they may fail to rise only where a column starts.
+// column: they may fail to rise only where a column starts. Only a column's ends can then be out of range.
 func (m *Matrix) looksSorted() bool {
-	falls, previous, highest := 0, int32(-1), uint32(0)
-	for _, i := range m.Index {
-		falls += int(uint32(i-previous-1) >> 31)
-		previous, highest = i, max(highest, uint32(i))
-	}
-	for j, lo := range m.Start[:m.Cols()] {
-		hi := m.Start[j+1]
-		if lo > hi || hi > m.Nonzeros() {
+	index := m.Index
+	falls, lo, last, outside := countFalls(index), int64(0), int64(-1), int64(0)
+	for _, hi := range m.Start[1:] {
+		if lo == hi {
+			continue
+		}
+		if lo > hi || hi > int64(len(index)) {
 			return false
 		}
-		if 0 < lo && lo < hi {
-			falls -= int(uint32(m.Index[lo]-m.Index[lo-1]-1) >> 31)
-		}
+		first := int64(index[lo])
+		falls += (first - last - 1) >> 63
+		last, lo = int64(index[hi-1]), hi
+		outside |= first | (int64(m.Rows) - 1 - last)
 	}
-	return falls == 0 && (len(m.Index) == 0 || highest < uint32(m.Rows))
+	return falls == 0 && outside >= 0
+}
+
+// countFalls counts the entries that are not above the one before.
+func countFalls(index []int32) int64 {
+	rises, previous := int64(0), int64(-1)
+	rest := index
+	for ; len(rest) >= 4; rest = rest[4:] {
+		a, b, c, d := int64(rest[0]), int64(rest[1]), int64(rest[2]), int64(rest[3])
+		rises -= (previous-a)>>63 + (a-b)>>63 + ((b-c)>>63 + (c-d)>>63)
+		previous = d
+	}
+	for _, i := range rest {
+		rises -= (previous - int64(i)) >> 63
+		previous = int64(i)
+	}
+	return int64(len(index)) - rises
 }
 
 func (m *Matrix) firstFault() error {

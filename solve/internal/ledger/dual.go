@@ -2,9 +2,11 @@ package ledger
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/scalar"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -25,9 +27,8 @@ const (
 // dualTerms are the three sums of the dual objective, gain − loss − box.
 type dualTerms struct{ gain, loss, box float64 }
 
-// dualRepair makes prices valid. A column's pull is what speaks for raising it: the prices of its
-// lower bounds, and its cost when maximising. Its drag is the rest. The prices are valid when
-// pull ≤ drag wherever the column has no upper bound to pay for the excess.
+// dualRepair makes prices valid, which they are when each column's pull is at most its drag (see Forces),
+// or the column has an upper bound to pay for the excess.
 type dualRepair struct {
 	p       *lp.Linear
 	pool    *par.Pool
@@ -69,40 +70,32 @@ func (d *dualRepair) load(y []float64, withCost bool) {
 		}
 	})
 	d.pool.Run(d.columns.Count(), func(piece int) {
-		near := d.near[piece][:0]
-		for j := d.columns[piece]; j < d.columns[piece+1]; j++ {
-			if pull, drag := Forces(p, j, d.y, withCost); !(pull <= nearTight*drag) && p.UpperAt(j) > 0 {
-				near = append(near, nearColumn{int32(j), pull / drag})
-			}
-		}
-		d.near[piece] = near
+		d.near[piece] = d.appendNear(d.near[piece][:0], d.columns[piece], d.columns[piece+1])
 	})
 	d.work += p.A.Nonzeros()
 }
 
-// Forces returns the pull and the drag of column j under the prices y.
-func Forces(p *lp.Linear, j int, y []float64, withCost bool) (pull, drag float64) {
-	switch {
-	case p.RowUpper == nil:
-		pull = p.A.Dot(j, y)
-	case p.RowLower == nil:
-		drag = 0 - p.A.Dot(j, y)
-	default:
-		for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
-			term := p.A.At(k) * y[p.A.Index[k]]
-			size := math.Abs(term)
-			pull += size + term
-			drag += size - term
+func (d *dualRepair) appendNear(near []nearColumn, lo, hi int) []nearColumn {
+	var block ForceBlock
+	var found [BlockSize]int32
+	for first := lo; first < hi; first += BlockSize {
+		pull, drag := block.Measure(d.p, first, hi, d.y, d.withCost)
+		count := 0
+		for k := range pull {
+			found[count] = int32(k)
+			count += scalar.OneIf(!(pull[k] <= nearTight*drag[k]))
 		}
-		pull, drag = pull/2, drag/2
+		if len(near)+count > cap(near) {
+			// The rest of the piece is likely to be as dense as what has been seen.
+			near = slices.Grow(near, count+(len(near)+count)*(hi-first-len(pull))/(first+len(pull)-lo))
+		}
+		for _, k := range found[:count] {
+			if j := first + int(k); d.p.UpperAt(j) > 0 {
+				near = append(near, nearColumn{int32(j), pull[k] / drag[k]})
+			}
+		}
 	}
-	switch {
-	case withCost && p.Goal == lp.Maximize:
-		pull += p.Cost[j]
-	case withCost && p.Goal == lp.Minimize:
-		drag += p.Cost[j]
-	}
-	return pull, drag
+	return near
 }
 
 // improve is one round of scaling on the loaded prices. It hands each valid set that it meets to keep.

@@ -168,10 +168,17 @@ func (r *Reduction) everyRowHasAnEntry() bool {
 	blocks := min(r.pool.Threads(), r.columns.Count(), 4)
 	seen := make([][]bool, blocks)
 	r.pool.Run(blocks, func(b int) {
-		marks, lo := make([]bool, a.Rows), b*len(a.Index)/blocks
-		for k, i := range a.Index[lo : (b+1)*len(a.Index)/blocks] {
-			if a.Value == nil || a.Value[lo+k] > 0 {
+		marks, lo, hi := make([]bool, a.Rows), b*len(a.Index)/blocks, (b+1)*len(a.Index)/blocks
+		if a.Value == nil {
+			for _, i := range a.Index[lo:hi] {
 				marks[i] = true
+			}
+		} else {
+			values := a.Value[lo:hi]
+			for k, i := range a.Index[lo:hi] {
+				if values[k] > 0 {
+					marks[i] = true
+				}
 			}
 		}
 		seen[b] = marks
@@ -192,6 +199,9 @@ func (r *Reduction) everyRowHasAnEntry() bool {
 // fixFreeColumns raises each column that nothing holds back as far as is of any use.
 func (r *Reduction) fixFreeColumns() {
 	p := r.Problem
+	if p.Goal == lp.Minimize && !slices.Contains(p.Cost, 0) {
+		return
+	}
 	free := r.liveColumns(func(j int) bool {
 		return (p.Goal != lp.Minimize || p.Cost[j] == 0) && !touches(p.A, j, p.RowUpper, math.Inf(1))
 	})
@@ -261,9 +271,28 @@ func (r *Reduction) dropUselessColumns() {
 	if p.Goal == lp.Maximize && (r.Unbounded() || !r.anyColumnEarns()) {
 		p.Goal, r.Offset = lp.Feasibility, 0
 	}
+	if p.Goal == lp.Maximize && !slices.Contains(p.Cost, 0) || r.everyColumnCovers() {
+		return
+	}
 	r.settle(r.liveColumns(func(j int) bool {
 		return (p.Goal != lp.Maximize || p.Cost[j] == 0) && !touches(p.A, j, p.RowLower, 0)
 	}))
+}
+
+// everyColumnCovers is a quick test, for the usual covering problem, that no column is useless.
+func (r *Reduction) everyColumnCovers() bool {
+	p := r.Problem
+	if p.RowLower == nil || slices.Contains(p.RowLower, 0) {
+		return false
+	}
+	lo, values := int64(0), p.A.Value
+	for _, hi := range p.A.Start[1:] {
+		if lo == hi || values != nil && values[lo] == 0 {
+			return false
+		}
+		lo = hi
+	}
+	return true
 }
 
 func (r *Reduction) anyColumnEarns() bool {

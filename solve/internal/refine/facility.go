@@ -38,7 +38,8 @@ func (f *facility) costs() costs {
 	const perPair, perLine, perIteration = 12, 4, 2000
 	lines := float64(len(f.set.Rows) + len(f.set.Cols))
 	iteration := 2*float64(f.set.A.Nonzeros()) + perLine*lines + perIteration
-	return costs{iteration: iteration, review: perPair * float64(f.p.Pairs.Nonzeros())}
+	pricing := perPair * float64(f.p.Pairs.Nonzeros())
+	return costs{iteration: iteration, pricing: pricing, review: pricing}
 }
 
 func (f *facility) review(o outlook) bool {

@@ -15,7 +15,7 @@ const (
 	// That gives equalities an interior, without which prices can grow without end.
 	slackUsed = 0.15
 	// A warm start is wrong in a few places only, which a mean residual understates by about this factor.
-	warmUnderstatement = 3
+	warmUnderstatement = 2.5
 )
 
 // Linear refines a start on a presolved problem until env.Spend returns false, or the numbers overflow.
@@ -46,6 +46,7 @@ type linear struct {
 }
 
 func (r *linear) offer() {
+	r.set.shortlist = nil
 	if r.relief != nil {
 		r.book.Offer(r.x, r.relief.merge(r.y))
 	} else {
@@ -54,7 +55,7 @@ func (r *linear) offer() {
 }
 
 func (r *linear) costs() costs {
-	return costs{iteration: r.set.iterationCost(), review: r.set.pricingCost(), whole: r.set.isWhole() && r.relief == nil}
+	return costs{iteration: r.set.iterationCost(), pricing: r.set.pricingCost(), review: r.set.reviewCost(), whole: r.set.isWhole() && r.relief == nil}
 }
 
 func (r *linear) review(o outlook) bool {

@@ -48,7 +48,8 @@ type outlook struct{ residual, remaining float64 }
 
 // costs are in units of the time that a kernel takes for one entry. They only steer when things are done.
 type costs struct {
-	iteration, review float64
+	// pricing is a look at every column, which an offer needs and a review may do without.
+	iteration, pricing, review float64
 	// whole says that the working set leaves nothing out, so a review can only save time.
 	whole bool
 }
@@ -70,7 +71,7 @@ type loop struct {
 func newLoop(env stage.Env, book Book, warm bool) *loop {
 	l := &loop{Env: env, book: book, balance: 1, offers: offers{due: env.Epsilon / firstGapRatio}}
 	if warm {
-		l.balance = warmBalance
+		l.balance, l.offers.hopeful = warmBalance, l.offers.due
 	}
 	return l
 }
@@ -168,7 +169,7 @@ type plan struct {
 func (l *loop) plan(m *progress, c costs) plan {
 	o := &l.offers
 	o.spent += checkEvery * c.iteration
-	o.cost = 2*c.review + offerIterations*c.iteration
+	o.cost = 2*c.pricing + offerIterations*c.iteration
 	next := plan{offer: o.worthMaking(m.residual), restart: m.over()}
 	if !next.restart {
 		return next

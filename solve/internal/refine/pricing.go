@@ -11,40 +11,84 @@ import (
 const (
 	// The first set has firstPerRow columns for each row, or all columns if that is over firstShare of them.
 	firstPerRow, firstShare = 1.6, 0.6
-	// A warm start takes more, up to warmShare of the columns, so that one set may see it through.
-	warmPerRow, warmShare = 8, 0.1
+	// A warm start's shortlist has shortlistFactor times the first set's columns, and at most shortlistShare of all.
+	shortlistFactor, shortlistShare = 6, 0.2
 	// An opening that uses over denseShare of the columns says little about any.
 	denseShare = 0.25
 	// sparePerPrice is the least number of spare columns for each row that has a price.
 	sparePerPrice = 2
 )
 
-// price grades every column. A column is in use if its value is above least.
+// price grades every candidate. A column is in use if its value is above least.
 func (w *workingSet) price(x, y []float64, least float64) (counts histogram) {
 	p := w.p
 	if w.grades == nil {
 		w.grades = make([]uint8, len(x))
 	}
-	parts := par.Map(w.pool, w.columns, func(lo, hi int) (h [inUse + 1]int32) {
-		for j := lo; j < hi; j++ {
-			grade := uint8(inUse)
-			if p.UpperAt(j) == 0 {
-				grade = out
-			} else if x[j] <= least {
-				grade = gradeOf(ledger.Forces(p, j, y, true))
+	gradeAll := func(lo, hi int) (h [inUse + 1]int32) {
+		var block ledger.ForceBlock
+		for first := lo; first < hi; first += ledger.BlockSize {
+			pull, drag := block.Measure(p, first, hi, y, true)
+			grades, x := w.grades[first:][:len(pull)], x[first:][:len(pull)]
+			for k := range pull {
+				if grades[k] = gradeOf(pull[k], drag[k]); x[k] > least {
+					grades[k] = inUse
+				}
 			}
-			w.grades[j] = grade
+		}
+		for j := lo; j < hi && p.Upper != nil; j++ {
+			if p.Upper[j] == 0 {
+				w.grades[j] = out
+			}
+		}
+		for _, grade := range w.grades[lo:hi] {
 			h[grade]++
 		}
 		return h
-	})
-	w.work += p.A.Nonzeros()
+	}
+	gradeListed := func(lo, hi int) (h [inUse + 1]int32) {
+		for _, j := range w.shortlist[lo:hi] {
+			if w.grades[j] = inUse; x[j] <= least {
+				w.grades[j] = gradeOf(ledger.Forces(p, int(j), y, true))
+			}
+			h[w.grades[j]]++
+		}
+		return h
+	}
+	grade := gradeAll
+	if w.shortlist != nil {
+		grade = gradeListed
+	}
+	parts := par.Map(w.pool, w.candidates(), grade)
+	w.work += w.candidateEntries()
 	for k := range parts {
 		for grade, count := range &parts[k] {
 			counts[grade] += int(count)
 		}
 	}
 	return counts
+}
+
+// candidates cuts the places of the shortlist or, without one, all columns.
+func (w *workingSet) candidates() par.Pieces {
+	if w.shortlist != nil {
+		return par.Split(len(w.shortlist), w.shortlistEntries)
+	}
+	return w.columns
+}
+
+func (w *workingSet) candidate(place int) int {
+	if w.shortlist != nil {
+		return int(w.shortlist[place])
+	}
+	return place
+}
+
+func (w *workingSet) candidateEntries() int64 {
+	if w.shortlist != nil {
+		return w.shortlistEntries
+	}
+	return w.p.A.Nonzeros()
 }
 
 // chooseFirst takes a few columns for each row, since a basic solution needs no more than one,
@@ -55,9 +99,6 @@ func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 	if quota > firstShare*cols {
 		w.Cols = w.collect(len(x), func(j int) bool { return w.p.UpperAt(j) > 0 })
 		return
-	}
-	if warm {
-		quota = max(quota, min(warmPerRow*rows, warmShare*cols))
 	}
 	for _, value := range x {
 		support += scalar.OneIf(value > 0)
@@ -70,6 +111,11 @@ func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 	}
 	counts := w.price(x, y, least)
 	w.Cols = w.take(counts.cutoff(int(quota)), y)
+	if listed := min(shortlistFactor*quota, shortlistShare*cols); warm && listed > quota {
+		w.shortlist = w.gradedFrom(counts.cutoff(int(listed)))
+		// Counting the entries would cost a cache miss for each column.
+		w.shortlistEntries = int64(float64(w.p.A.Nonzeros()) * float64(len(w.shortlist)) / cols)
+	}
 	if least > 0 {
 		from := 0
 		for _, j := range w.Cols {
@@ -94,11 +140,42 @@ func (w *workingSet) chooseCols(x, y []float64, residual float64) (cols []int32,
 
 // take lists the columns of grade cutoff or more, and one more for each row that would have none.
 func (w *workingSet) take(cutoff uint8, y []float64) []int32 {
-	pick := func() []int32 { return w.collect(len(w.grades), func(j int) bool { return w.grades[j] >= cutoff }) }
-	cols := pick()
+	cols := w.gradedFrom(cutoff)
 	if cutoff > 1 && w.feedStarvedRows(cols, cutoff, y) {
-		cols = pick()
+		cols = w.gradedFrom(cutoff)
 	}
+	return cols
+}
+
+// gradedFrom lists the candidates of grade cutoff or more.
+func (w *workingSet) gradedFrom(cutoff uint8) []int32 {
+	if w.shortlist != nil {
+		cols, n := make([]int32, len(w.shortlist)), 0
+		for _, j := range w.shortlist {
+			cols[n] = j
+			n += scalar.OneIf(w.grades[j] >= cutoff)
+		}
+		return cols[:n]
+	}
+	pieces := par.Even(len(w.grades))
+	counts := par.Map(w.pool, pieces, func(lo, hi int) (count int) {
+		for _, grade := range w.grades[lo:hi] {
+			count += scalar.OneIf(grade >= cutoff)
+		}
+		return count
+	})
+	starts := make([]int, len(counts)+1)
+	for k, count := range counts {
+		starts[k+1] = starts[k] + count
+	}
+	cols := make([]int32, starts[len(counts)])
+	w.pool.Run(len(counts), func(k int) {
+		part, grades := cols[starts[k]:starts[k+1]], w.grades
+		for j, n := pieces[k], 0; n < len(part); j++ {
+			part[n] = int32(j)
+			n += scalar.OneIf(grades[j] >= cutoff)
+		}
+	})
 	return cols
 }
 
@@ -118,10 +195,8 @@ func (w *workingSet) feedStarvedRows(cols []int32, grade uint8, y []float64) boo
 	for n := 0; n < len(cols) && starved > 0; n++ {
 		rows, _ := p.A.Column(int(cols[n]))
 		for _, i := range rows {
-			if !fed[i] {
-				fed[i] = true
-				starved--
-			}
+			starved -= scalar.OneIf(!fed[i])
+			fed[i] = true
 		}
 	}
 	if starved == 0 {
@@ -131,8 +206,9 @@ func (w *workingSet) feedStarvedRows(cols []int32, grade uint8, y []float64) boo
 		row, col int32
 		rise     float64
 	}
-	parts := par.Map(w.pool, w.columns, func(lo, hi int) (offers []offer) {
-		for j := lo; j < hi; j++ {
+	parts := par.Map(w.pool, w.candidates(), func(lo, hi int) (offers []offer) {
+		for place := lo; place < hi; place++ {
+			j := w.candidate(place)
 			for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 				if i := p.A.Index[k]; !fed[i] && w.grades[j] != out && p.A.At(k) > 0 {
 					pull, drag := ledger.Forces(p, j, y, true)
@@ -142,7 +218,7 @@ func (w *workingSet) feedStarvedRows(cols []int32, grade uint8, y []float64) boo
 		}
 		return offers
 	})
-	w.work += p.A.Nonzeros()
+	w.work += w.candidateEntries()
 	best := make(map[int32]offer, starved)
 	for _, offers := range parts {
 		for _, o := range offers {

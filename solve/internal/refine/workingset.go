@@ -26,6 +26,11 @@ type workingSet struct {
 	// liveCols and liveRows count those that presolve left.
 	liveCols, liveRows int
 
+	// shortlist, until a warm start's first offer, has the only columns that reviews look at.
+	// Prices that start near their end seldom want any other, and the offer prices them all.
+	shortlist        []int32
+	shortlistEntries int64
+
 	grades  []uint8
 	reserve reserve
 	// activity has Ax for each half of the columns.
@@ -83,6 +88,10 @@ func (w *workingSet) pricingCost() float64 {
 		return 2*perEntry*float64(a.Nonzeros()) + perLine*float64(a.Cols()+a.Rows)
 	}
 	return perEntry*float64(a.Nonzeros()) + perLine*float64(a.Cols())
+}
+
+func (w *workingSet) reviewCost() float64 {
+	return w.pricingCost() * float64(w.candidateEntries()) / float64(w.p.A.Nonzeros())
 }
 
 // choosesRows says whether there are so many rows that most of them cannot bind.
