@@ -24,11 +24,14 @@ func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
 	o.Algorithm = cmp.Or(o.Algorithm, Auto)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	d := newDriver(ctx, o)
-	if err := validate(p, o); err != nil {
+	if err := validateOptions(p, o); err != nil {
 		return nil, err
 	}
 	d.pool = par.New(min(o.Threads, par.UsefulThreads(p.Size().Nonzeros)))
 	defer d.pool.Close()
+	if err := validateProblem(p, o.Start, d.pool); err != nil {
+		return nil, err
+	}
 
 	vectors := d.solve(p)
 	d.enter(stageCheck)
@@ -56,7 +59,7 @@ func (d *driver) solve(problem lp.Problem) lp.Vectors {
 	return lp.Vectors{}
 }
 
-func validate(p lp.Problem, o Options) error {
+func validateOptions(p lp.Problem, o Options) error {
 	switch {
 	case p == nil:
 		return errors.New("there is no problem to solve")
@@ -67,11 +70,15 @@ func validate(p lp.Problem, o Options) error {
 	case o.Threads < 0:
 		return fmt.Errorf("threads is %d and must not be negative", o.Threads)
 	}
-	if err := p.Validate(); err != nil {
+	return nil
+}
+
+func validateProblem(p lp.Problem, start lp.Vectors, pool *par.Pool) error {
+	if err := lp.Validate(p, pool.Run); err != nil {
 		return err
 	}
 	size := p.Size()
-	if x, y := o.Start.Primal, o.Start.Dual; x != nil && len(x) != size.Cols || y != nil && len(y) != size.Rows {
+	if x, y := start.Primal, start.Dual; x != nil && len(x) != size.Cols || y != nil && len(y) != size.Rows {
 		return fmt.Errorf("the start has %d primal and %d dual values, and the problem %d and %d", len(x), len(y), size.Cols, size.Rows)
 	}
 	return nil

@@ -51,7 +51,7 @@ func NewMatrix(rows, cols int, entries []Entry) (*Matrix, error) {
 	for j := range cols {
 		m.Start[j+1] += m.Start[j]
 	}
-	return m, m.validate()
+	return m, m.validate(nil)
 }
 
 // Cols returns the number of columns.

@@ -11,7 +11,7 @@ type Problem interface {
 	Validate() error
 	// Size gives the dimensions that a certificate states.
 	Size() Size
-	problem()
+	validate(run Runner) error
 }
 
 // Size counts constraints, variables and matrix entries. For facility location these are clients,
@@ -76,7 +76,12 @@ func (p *Linear) RowLowerAt(i int) float64 { return valueOr(p.RowLower, i, 0) }
 func (p *Linear) RowUpperAt(i int) float64 { return valueOr(p.RowUpper, i, unbounded) }
 
 // Size implements Problem.
-func (p *Linear) Size() Size { return Size{p.A.Rows, p.A.Cols(), p.A.Nonzeros()} }
+func (p *Linear) Size() Size {
+	if p.A == nil {
+		return Size{}
+	}
+	return Size{p.A.Rows, p.A.Cols(), p.A.Nonzeros()}
+}
 
 // FacilityLocation is the problem
 //
@@ -96,6 +101,9 @@ func (p *FacilityLocation) WeightAt(i int) float64 { return valueOr(p.Weight, i,
 
 // Size implements Problem.
 func (p *FacilityLocation) Size() Size {
+	if p.Pairs == nil {
+		return Size{}
+	}
 	return Size{p.Pairs.Cols(), p.Pairs.Rows, p.Pairs.Nonzeros()}
 }
 
@@ -107,10 +115,3 @@ func valueOr(values []float64, i int, absent float64) float64 {
 	}
 	return values[i]
 }
-
-func (*Linear) problem()           {}
-func (*FacilityLocation) problem() {}
-func (*VertexCover) problem()      {}
-func (*DominatingSet) problem()    {}
-func (*Matching) problem()         {}
-func (*DensestSubgraph) problem()  {}

@@ -101,7 +101,9 @@ func (r *primalRepair) load(x []float64) {
 	if r.x == nil {
 		r.x = make([]float64, len(x))
 	}
-	clear(r.x)
+	for _, j := range r.support {
+		r.x[j] = 0
+	}
 	clear(r.activity)
 	r.support = r.support[:0]
 	for j, value := range x {

@@ -9,8 +9,8 @@ import (
 
 // cleanStart brings the start within the bounds on x and the signs that prices may have.
 func (r *linear) cleanStart() {
-	for j, value := range r.x {
-		r.x[j] = min(value, r.p.UpperAt(j))
+	for j, upper := range r.p.Upper {
+		r.x[j] = min(r.x[j], upper)
 	}
 	for i, price := range r.y {
 		if price > 0 && r.p.RowLowerAt(i) == 0 || price < 0 && math.IsInf(r.p.RowUpperAt(i), 1) {

@@ -19,97 +19,21 @@ const (
 	sparePerPrice = 2
 )
 
-// price grades every candidate. A column is in use if its value is above least.
-func (w *workingSet) price(x, y []float64, least float64) (counts histogram) {
-	p := w.p
-	if w.grades == nil {
-		w.grades = make([]uint8, len(x))
-	}
-	gradeAll := func(lo, hi int) (h [inUse + 1]int32) {
-		var block ledger.ForceBlock
-		for first := lo; first < hi; first += ledger.BlockSize {
-			pull, drag := block.Measure(p, first, hi, y, true)
-			grades, x := w.grades[first:][:len(pull)], x[first:][:len(pull)]
-			for k := range pull {
-				if grades[k] = gradeOf(pull[k], drag[k]); x[k] > least {
-					grades[k] = inUse
-				}
-			}
-		}
-		for j := lo; j < hi && p.Upper != nil; j++ {
-			if p.Upper[j] == 0 {
-				w.grades[j] = out
-			}
-		}
-		for _, grade := range w.grades[lo:hi] {
-			h[grade]++
-		}
-		return h
-	}
-	gradeListed := func(lo, hi int) (h [inUse + 1]int32) {
-		for _, j := range w.shortlist[lo:hi] {
-			if w.grades[j] = inUse; x[j] <= least {
-				w.grades[j] = gradeOf(ledger.Forces(p, int(j), y, true))
-			}
-			h[w.grades[j]]++
-		}
-		return h
-	}
-	grade := gradeAll
-	if w.shortlist != nil {
-		grade = gradeListed
-	}
-	parts := par.Map(w.pool, w.candidates(), grade)
-	w.work += w.candidateEntries()
-	for k := range parts {
-		for grade, count := range &parts[k] {
-			counts[grade] += int(count)
-		}
-	}
-	return counts
-}
-
-// candidates cuts the places of the shortlist or, without one, all columns.
-func (w *workingSet) candidates() par.Pieces {
-	if w.shortlist != nil {
-		return par.Split(len(w.shortlist), w.shortlistEntries)
-	}
-	return w.columns
-}
-
-func (w *workingSet) candidate(place int) int {
-	if w.shortlist != nil {
-		return int(w.shortlist[place])
-	}
-	return place
-}
-
-func (w *workingSet) candidateEntries() int64 {
-	if w.shortlist != nil {
-		return w.shortlistEntries
-	}
-	return w.p.A.Nonzeros()
-}
-
 // chooseFirst takes a few columns for each row, since a basic solution needs no more than one,
 // and sets x to 0 on the others.
 func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 	rows, cols := float64(w.liveRows), float64(w.liveCols)
-	quota, support := firstPerRow*rows, 0
+	quota := firstPerRow * rows
 	if quota > firstShare*cols {
 		w.Cols = w.collect(len(x), func(j int) bool { return w.p.UpperAt(j) > 0 })
 		return
 	}
-	for _, value := range x {
-		support += scalar.OneIf(value > 0)
-	}
 	least := 0.0
-	if !warm && float64(support) > max(denseShare*cols, quota) {
+	if !warm && float64(countPositive(x)) > max(denseShare*cols, quota) {
 		least = math.Inf(1)
-	} else {
-		quota = max(quota, (1+sparePerUsed)*float64(support))
 	}
 	counts := w.price(x, y, least)
+	quota = max(quota, (1+sparePerUsed)*float64(counts[inUse]))
 	w.Cols = w.take(counts.cutoff(int(quota)), y)
 	if listed := min(shortlistFactor*quota, shortlistShare*cols); warm && listed > quota {
 		w.shortlist = w.gradedFrom(counts.cutoff(int(listed)))
@@ -124,6 +48,13 @@ func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 		}
 		clear(x[from:])
 	}
+}
+
+func countPositive(values []float64) (count int) {
+	for _, value := range values {
+		count += scalar.OneIf(value > 0)
+	}
+	return count
 }
 
 // chooseCols takes the columns in use and the best of the others, and says whether a new one is wanted.
@@ -144,38 +75,6 @@ func (w *workingSet) take(cutoff uint8, y []float64) []int32 {
 	if cutoff > 1 && w.feedStarvedRows(cols, cutoff, y) {
 		cols = w.gradedFrom(cutoff)
 	}
-	return cols
-}
-
-// gradedFrom lists the candidates of grade cutoff or more.
-func (w *workingSet) gradedFrom(cutoff uint8) []int32 {
-	if w.shortlist != nil {
-		cols, n := make([]int32, len(w.shortlist)), 0
-		for _, j := range w.shortlist {
-			cols[n] = j
-			n += scalar.OneIf(w.grades[j] >= cutoff)
-		}
-		return cols[:n]
-	}
-	pieces := par.Even(len(w.grades))
-	counts := par.Map(w.pool, pieces, func(lo, hi int) (count int) {
-		for _, grade := range w.grades[lo:hi] {
-			count += scalar.OneIf(grade >= cutoff)
-		}
-		return count
-	})
-	starts := make([]int, len(counts)+1)
-	for k, count := range counts {
-		starts[k+1] = starts[k] + count
-	}
-	cols := make([]int32, starts[len(counts)])
-	w.pool.Run(len(counts), func(k int) {
-		part, grades := cols[starts[k]:starts[k+1]], w.grades
-		for j, n := pieces[k], 0; n < len(part); j++ {
-			part[n] = int32(j)
-			n += scalar.OneIf(grades[j] >= cutoff)
-		}
-	})
 	return cols
 }
 
