@@ -44,7 +44,7 @@ func (l *loader) clean(ctx context.Context, rows *block) (edges edgeList, err er
 	if c.graph {
 		radix.Each(rows.rows, threads, func(lo, hi int) { orient(c.edges.Slice(lo, hi)) })
 	}
-	new(radix.Sorter[float64]).Sort(c.edges, threads)
+	(&radix.Sorter[float64]{Stop: ctx.Err}).Sort(c.edges, threads)
 	if err := ctx.Err(); err != nil {
 		return edges, err
 	}

@@ -93,7 +93,7 @@ func (l *loader) load(ctx context.Context) (model *Model, err error) {
 		return nil, err
 	}
 	for i, s := range l.spaces {
-		if err := l.number(i, edges, sides[i]); err != nil {
+		if err := l.number(ctx, i, edges, sides[i]); err != nil {
 			return nil, err
 		}
 		if err := l.placeValues(ctx, i, sides[i]); err != nil {
@@ -207,7 +207,7 @@ func (l *loader) checkNotEmpty(edges *block, sides []*block) error {
 }
 
 // number turns the codes of one space into positions.
-func (l *loader) number(space int, edges, side *block) (err error) {
+func (l *loader) number(ctx context.Context, space int, edges, side *block) (err error) {
 	var lists [][]int32
 	for field, codes := range edges.codes {
 		if l.plan.spaceOf(field) == space {
@@ -218,7 +218,7 @@ func (l *loader) number(space int, edges, side *block) (err error) {
 		lists = append(lists, side.codes[0])
 	}
 	s := l.spaces[space]
-	s.dictionary, err = s.interner.Finish(l.plan.spec.Threads, lists...)
+	s.dictionary, err = s.interner.Finish(ctx, l.plan.spec.Threads, lists...)
 	s.interner = nil
 	return explainIDs(err, "among the ids of "+s.name)
 }

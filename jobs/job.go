@@ -33,6 +33,8 @@ type job struct {
 	plan        *arrowmat.Plan
 	fingerprint string
 	committed   *results.Certificate
+	// saved is this very job's checkpoint, if it has one.
+	saved *results.Certificate
 }
 
 func (b *batch) newJob(e entry, slots int) *job {
@@ -74,6 +76,9 @@ func (j *job) run(ctx context.Context) error {
 
 func (j *job) loadAndSolve(ctx, work context.Context) error {
 	j.enter(Loading)
+	if checkpoint, err := j.output.Checkpoint(work); err == nil && j.isSameJob(checkpoint) {
+		j.saved = checkpoint
+	}
 	model, err := j.plan.Load(work)
 	if err == nil {
 		err = checkWritable(work, j.store, j.settings.Output)

@@ -154,6 +154,59 @@ func TestAttemptWithoutVectorsKeepsEarlierOnes(t *testing.T) {
 	}
 }
 
+func TestAttemptThatFallsBehindKeepsTheCheckpoint(t *testing.T) {
+	t.Parallel()
+	// A job this large does not repair its start once its time has passed.
+	path := coveringJob(t, 2_200_000, "output: out\nepsilon: 0.001")
+	first := interruptWhen(t, path, Options{}, func(p Progress) bool { return p.Best.Stage == "refine" })[0]
+	if o := stopWhen(t, path, false, func(p Progress) bool { return p.Phase == Solving }, certify.Stopped); o.Certificate != nil {
+		t.Errorf("published the outputs %v", o.Certificate.Outputs)
+	}
+	if _, err := os.Stat(filepath.Join(first.Output, "checkpoint.json")); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestDamagedVectorsDoNotOutrankNewOnes(t *testing.T) {
+	t.Parallel()
+	path := coveringJob(t, 50_000, "output: out\nepsilon: 0.0001")
+	good := stopWhen(t, path, false, func(p Progress) bool { return p.Best.Gap < 0.01 }, certify.Stopped)
+	if err := os.Remove(filepath.Join(good.Output, good.Certificate.Outputs["primal"].Path)); err != nil {
+		t.Fatal(err)
+	}
+	if again := stopWhen(t, path, false, func(p Progress) bool { return p.Best.Stage == "open" }, certify.Stopped); again.Unchanged {
+		t.Errorf("kept run %s, whose primal is gone", again.Certificate.Run)
+	}
+}
+
+func TestInterruptionWithNothingToSaveKeepsTheWarmStart(t *testing.T) {
+	path := coveringJob(t, 2000, "output: out")
+	if err := interruptWhen(t, path, Options{}, func(p Progress) bool { return p.Phase == Solving })[0].Err; !strings.Contains(err.Error(), "no vectors") {
+		t.Errorf("got %v", err)
+	}
+	if _, err := os.Stat(filepath.Join(filepath.Dir(path), "out")); err == nil {
+		t.Error("a checkpoint with no primal was written, and would come before any warm start")
+	}
+}
+
+func TestBehind(t *testing.T) {
+	stopped := func(violation, gap float64) *results.Certificate {
+		return &results.Certificate{Status: certify.Stopped, Violation: results.Figure(violation), Gap: results.Figure(gap)}
+	}
+	none := math.NaN()
+	bestFirst := []*results.Certificate{stopped(0, 0.02), stopped(0, 0.5), stopped(0, none), stopped(0.1, 0), stopped(2, 0), stopped(none, none)}
+	for i, c := range bestFirst {
+		for k, earlier := range bestFirst {
+			if isBehind(c, earlier) != (i > k) {
+				t.Errorf("result %d against %d", i, k)
+			}
+		}
+	}
+	if isBehind(&results.Certificate{Status: certify.Infeasible, Violation: results.Figure(none)}, bestFirst[0]) {
+		t.Error("a proof is never behind")
+	}
+}
+
 // mostAtOnce runs six jobs and returns the most that were between loading and their end together.
 func mostAtOnce(t *testing.T, path string, options Options) (most int, last *results.Certificate) {
 	t.Helper()

@@ -1,10 +1,14 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
+	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
 )
@@ -26,10 +30,14 @@ func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
 }
 
 func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
-	// An attempt that got nowhere must not replace one that got somewhere.
-	if len(vectors) == 0 && c.Status == certify.Stopped && j.isSameJob(j.committed) {
+	// An attempt that had too little time to take up the earlier work must not replace it.
+	if j.isSameJob(j.committed) && c.Status == certify.Stopped && (len(vectors) == 0 || !j.batch.options.Force && isBehind(c, j.committed)) {
 		j.outcome.OutOfTime = true
 		return j.keepCommitted(ctx)
+	}
+	if j.saved != nil && isBehind(c, j.saved) {
+		return fmt.Errorf("%w after %s, before the job had caught up with the saved run %s, and nothing was written; raise it",
+			errTimeLimit, j.settings.TimeLimit, j.saved.Run)
 	}
 	writing, cancel := withGrace(ctx)
 	defer cancel()
@@ -46,6 +54,18 @@ func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []res
 		j.prune(ctx)
 	}
 	return err
+}
+
+// isBehind says whether c is unfinished and further from an answer than an earlier result of the same job.
+func isBehind(c, earlier *results.Certificate) bool {
+	known := func(f results.Figure) float64 {
+		if f.IsNull() {
+			return math.Inf(1)
+		}
+		return float64(f)
+	}
+	return c.Status == certify.Stopped &&
+		cmp.Or(cmp.Compare(known(c.Violation), known(earlier.Violation)), cmp.Compare(known(c.Gap), known(earlier.Gap))) > 0
 }
 
 // keepCommitted ends a job with the result that is there, finishing what a killed run may have left undone.
@@ -68,7 +88,12 @@ func (j *job) prune(ctx context.Context) {
 
 // checkpoint saves an interrupted job's vectors beside the committed result. It always returns an error.
 func (j *job) checkpoint(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
-	if len(vectors) == 0 {
+	for _, earlier := range []*results.Certificate{j.saved, j.committed} {
+		if j.isSameJob(earlier) && earlier.Status == certify.Stopped && isBehind(c, earlier) {
+			return interrupted(ctx, fmt.Sprintf("run %s still has the best vectors", earlier.Run))
+		}
+	}
+	if !slices.ContainsFunc(vectors, func(v results.Vector) bool { return v.Name == string(arrowmat.Primal) }) {
 		return interrupted(ctx, "there were no vectors to save yet")
 	}
 	writing, cancel := withGrace(ctx)

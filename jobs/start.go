@@ -21,8 +21,8 @@ type start struct {
 // saves time, so one that cannot be used is a warning and not a failure.
 func (j *job) startingPoint(ctx context.Context, model *arrowmat.Model) start {
 	var own []*results.Certificate
-	if checkpoint, err := j.output.Checkpoint(ctx); err == nil && j.isSameJob(checkpoint) {
-		own = append(own, checkpoint)
+	if j.saved != nil {
+		own = append(own, j.saved)
 	}
 	carriesOn := j.isSameJob(j.committed) && j.committed.Status == certify.Stopped && !j.batch.options.Force
 	if carriesOn || j.committed != nil && j.settings.WarmStart == manifest.Previous {
@@ -34,6 +34,12 @@ func (j *job) startingPoint(ctx context.Context, model *arrowmat.Model) start {
 			return s
 		}
 		j.warnOfStart(ctx, j.settings.Output, err)
+		// Damaged vectors must not keep out new ones, however far behind those are.
+		if isAbsentOrBroken(err) && c == j.saved {
+			j.saved = nil
+		} else if isAbsentOrBroken(err) {
+			j.committed = nil
+		}
 	}
 	if uri := j.settings.WarmStart; uri != "" && uri != manifest.Previous {
 		s, err := j.readOtherOutput(ctx, model, uri)
@@ -61,14 +67,14 @@ func (j *job) readOtherOutput(ctx context.Context, model *arrowmat.Model, uri st
 	return j.readStart(ctx, model, output, c)
 }
 
-// readStart matches c's vectors to the model by id. A result without vectors gives a cold start.
+// readStart matches c's vectors to the model by id. A result without a primal gives a cold start.
 func (j *job) readStart(ctx context.Context, model *arrowmat.Model, output *results.Output, c *results.Certificate) (start, error) {
 	switch {
 	case c.Problem != j.settings.Problem:
 		return start{}, fmt.Errorf("it is the result of a %s problem", c.Problem)
 	case c.Status == certify.Infeasible || c.Status == certify.Unbounded:
 		return start{}, fmt.Errorf("its status is %s", c.Status)
-	case len(c.Outputs) == 0:
+	case c.Outputs[string(arrowmat.Primal)].Path == "":
 		return start{}, nil
 	}
 	var s start

@@ -18,27 +18,19 @@ type methods struct {
 
 // run applies the chosen algorithm. start gives a fresh copy of the warm start, with nil for a part that it lacks.
 func (d *driver) run(m methods, start func() (x, y []float64)) {
-	offerStart := func() {
-		if x, y := start(); x != nil || y != nil {
-			d.enter(stageWarm)
-			d.Offer(x, y)
-		}
-	}
+	b := &warmBook{driver: d, start: start}
 	if d.options.Algorithm == Auto {
-		// Repairing the start costs as much as refining it, and is seldom enough. It is only a last resort.
 		if d.Spend(0, 0) {
-			d.auto(m, start)
+			d.auto(m, b)
 		}
-		if !d.Done() {
-			offerStart()
-		}
+		b.offerStart()
 		return
 	}
 	algorithm := m.parallel
 	if d.options.Algorithm == Sequential {
 		algorithm = m.sequential
 	}
-	if offerStart(); d.Spend(0, 0) {
+	if b.offerStart(); d.Spend(0, 0) {
 		d.enter(string(d.options.Algorithm))
 		algorithm(d.env())
 	}
@@ -46,13 +38,10 @@ func (d *driver) run(m methods, start func() (x, y []float64)) {
 
 // auto opens with the parallel algorithm and refines its result. Once refinement stalls, the parallel
 // algorithm at full accuracy gets a fixed share of the work, so its bound on work holds for the whole.
-func (d *driver) auto(m methods, start func() (x, y []float64)) {
-	x, y := start()
+func (d *driver) auto(m methods, b *warmBook) {
+	x, y := b.start()
 	warm := x != nil && y != nil
-	var offered refine.Book = d.book
-	if warm {
-		offered = &warmBook{book: d.book, start: start}
-	} else {
+	if !warm {
 		d.enter(stageOpen)
 		openX, openY := m.open(d.env())
 		if x == nil {
@@ -62,34 +51,48 @@ func (d *driver) auto(m methods, start func() (x, y []float64)) {
 			y = openY
 		}
 	}
-	if !d.Spend(0, 0) {
-		d.Offer(x, y)
-		return
+	if d.guess = refiningGuess; !d.Spend(0, 0) {
+		if !d.Late() {
+			d.Offer(x, y)
+		}
+		if !d.Spend(0, 0) {
+			return
+		}
 	}
 	f := &fallback{driver: d, algorithm: m.parallel, watch: newStallWatch(m.nonzeros)}
 	defer f.close()
 	d.enter(stageRefine)
 	d.onSpend = f.afterRefining
-	m.refine(d.env(), offered, refine.Start{Primal: x, Dual: y, Warm: warm})
+	m.refine(d.env(), b, refine.Start{Primal: x, Dual: y, Warm: warm})
 	d.onSpend = nil
 	if d.running() {
 		f.advance(math.MaxInt64)
 	}
 }
 
-// warmBook offers the start's own primal too, if the first offer is not enough. Where only costs have
-// changed it still keeps every bound, which the iterates of a two-sided problem take long to do.
+// warmBook offers the start itself once the first offer has proved not to be enough. Alone it seldom is
+// either, but where only costs have changed it keeps every bound, which new iterates may take long to do.
 type warmBook struct {
-	book
-	start func() (x, y []float64)
+	*driver
+	start   func() (x, y []float64)
+	offered bool
 }
 
 func (b *warmBook) Offer(x, y []float64) {
-	if b.book.Offer(x, y); b.start != nil && !b.Done() {
-		primal, _ := b.start()
-		b.OfferPrimal(primal)
+	b.driver.Offer(x, y)
+	b.offerStart()
+}
+
+func (b *warmBook) offerStart() {
+	if b.offered || b.Done() {
+		return
 	}
-	b.start = nil
+	b.offered = true
+	if x, y := b.start(); x != nil || y != nil {
+		defer b.enter(b.stages[b.current].Name)
+		b.enter(stageWarm)
+		b.driver.Offer(x, y)
+	}
 }
 
 const (

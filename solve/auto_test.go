@@ -19,7 +19,7 @@ func (deafBook) Offer(_, _ []float64) {}
 
 func TestAutoFinishesOnTheFallback(t *testing.T) {
 	p := gen.Covering(1000, 1)
-	reduced := presolve.Reduce(p, nil)
+	reduced := presolve.Reduce(p, nil, func() bool { return false })
 	for name, c := range map[string]struct {
 		refine   func(env stage.Env, book refine.Book, start refine.Start)
 		fallback bool
@@ -37,7 +37,7 @@ func TestAutoFinishesOnTheFallback(t *testing.T) {
 	} {
 		const epsilon = 0.1
 		d := newDriver(t.Context(), Options{Epsilon: epsilon, Algorithm: Auto})
-		book := ledger.NewLinear(reduced.Problem, 0, epsilon, nil)
+		book := ledger.NewLinear(reduced.Problem, 0, epsilon, nil, d.overdue)
 		d.book = book
 		m := linearMethods(reduced.Problem)
 		m.refine = c.refine

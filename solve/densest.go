@@ -7,12 +7,15 @@ import (
 )
 
 func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
-	core := densest.NewCore(&p.Graph)
+	core := densest.NewCore(&p.Graph, d.runUnlessLate, d.Late)
 	d.count(2*p.Size().Nonzeros, 1)
+	if core == nil {
+		return lp.Vectors{}
+	}
 	if core.Problem == nil {
 		return core.Answer(nil)
 	}
-	b := &sweptBook{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool), core}
+	b := &sweptBook{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool, d.overdue), core, d.overdue}
 	b.Prove(core.Density())
 	d.book, d.hasObjective, d.solvesDual = b, true, true
 	d.run(linearMethods(core.Problem), func() (x, y []float64) { return core.Start(d.positiveStart()) })
@@ -23,12 +26,13 @@ func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 type sweptBook struct {
 	*ledger.Linear
 	core *densest.Core
+	stop func() bool
 }
 
 func (b *sweptBook) OfferDual(y []float64) { b.Offer(nil, y) }
 
 func (b *sweptBook) Offer(x, y []float64) {
-	if y != nil {
+	if y != nil && !b.stop() {
 		b.core.Sweep(y)
 		b.Prove(b.core.Density())
 	}

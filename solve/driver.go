@@ -39,7 +39,7 @@ type book interface {
 // driver runs the stages of one solve and keeps their accounts. With a book it is a stage.Ledger.
 type driver struct {
 	book
-	ctx     context.Context
+	clock
 	options Options
 	pool    *par.Pool
 	// hasObjective is false for a feasibility problem, whose progress shows no figures.
@@ -49,15 +49,15 @@ type driver struct {
 	// onSpend, if set, sees all work that a stage reports.
 	onSpend func(work, rounds int64)
 
-	began, entered time.Time
-	stages         []Stage
-	current        int
-	history        []Progress
+	entered time.Time
+	stages  []Stage
+	current int
+	history []Progress
 }
 
 func newDriver(ctx context.Context, o Options) *driver {
 	now := time.Now()
-	return &driver{ctx: ctx, options: o, began: now, entered: now, stages: []Stage{{Name: stagePresolve}}}
+	return &driver{clock: clock{ctx: ctx, began: now, guess: firstGuess}, options: o, entered: now, stages: []Stage{{Name: stagePresolve}}}
 }
 
 func (d *driver) env() stage.Env {
@@ -82,7 +82,34 @@ func (d *driver) Spend(work, rounds int64) bool {
 	return d.running()
 }
 
-func (d *driver) running() bool { return !d.Done() && d.ctx.Err() == nil }
+func (d *driver) running() bool { return !d.Done() && !d.Hurried() }
+
+// Offer implements refine.Book.
+func (d *driver) Offer(x, y []float64) {
+	defer timeRepair(&d.pair, time.Now())
+	d.book.Offer(x, y)
+}
+
+// OfferPrimal implements stage.Ledger.
+func (d *driver) OfferPrimal(x []float64) {
+	defer timeRepair(&d.primal, time.Now())
+	d.book.OfferPrimal(x)
+}
+
+// OfferDual implements stage.Ledger.
+func (d *driver) OfferDual(y []float64) {
+	defer timeRepair(&d.dual, time.Now())
+	d.book.OfferDual(y)
+}
+
+// runUnlessLate is an lp.Runner that leaves out all that remains once it is too late.
+func (d *driver) runUnlessLate(pieces int, task func(piece int)) {
+	d.pool.Run(pieces, func(piece int) {
+		if !d.Late() {
+			task(piece)
+		}
+	})
+}
 
 func (d *driver) count(work, rounds int64) {
 	d.stages[d.current].Work += work

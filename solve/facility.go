@@ -12,7 +12,7 @@ func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
 	if stranded := strandedClients(p); stranded != nil {
 		return lp.Vectors{Dual: stranded}
 	}
-	l := ledger.NewFacility(p, d.options.Epsilon, d.pool)
+	l := ledger.NewFacility(p, d.options.Epsilon, d.pool, d.overdue)
 	d.book, d.hasObjective = l, true
 	if everyClientIsFree(p) {
 		l.OfferPrimal(make([]float64, p.Pairs.Rows))

@@ -10,15 +10,18 @@ import (
 )
 
 func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
-	r := presolve.Reduce(p, d.pool)
+	r := presolve.Reduce(p, d.pool, d.Late)
 	d.count(p.A.Nonzeros(), 1)
+	if d.Late() {
+		return lp.Vectors{}
+	}
 	if len(r.ShortRows) > 0 {
 		return r.ShortRowsProof()
 	}
 	if r.Trivial() {
 		return r.Restore(make([]float64, p.A.Cols()), make([]float64, p.A.Rows))
 	}
-	l := ledger.NewLinear(r.Problem, r.Offset, d.options.Epsilon, d.pool)
+	l := ledger.NewLinear(r.Problem, r.Offset, d.options.Epsilon, d.pool, d.overdue)
 	d.book, d.hasObjective = l, r.Problem.Goal != lp.Feasibility
 	sign := 1.0
 	if p.Goal == lp.Maximize {

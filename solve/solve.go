@@ -17,9 +17,15 @@ import (
 )
 
 // Solve runs until the answer is certified or ctx ends. In the second case the result has the
-// status certify.Stopped and the best vectors so far, and the error is nil.
+// status certify.Stopped and the best vectors so far, if there are any yet, and the error is nil.
+// It stops early enough for all but the final check to end by ctx's deadline.
 // An error means that the problem or the options are not valid. Solve changes neither.
 func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
+	return solveFrom(ctx, p, o, quickNonzeros)
+}
+
+// solveFrom treats a problem of over quick nonzeros as one whose every step must heed the time.
+func solveFrom(ctx context.Context, p lp.Problem, o Options, quick int64) (*Result, error) {
 	o.Epsilon = cmp.Or(o.Epsilon, DefaultEpsilon)
 	o.Algorithm = cmp.Or(o.Algorithm, Auto)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
@@ -33,6 +39,7 @@ func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
 		return nil, err
 	}
 
+	d.large = p.Size().Nonzeros > quick
 	vectors := d.solve(p)
 	d.enter(stageCheck)
 	d.count(2*p.Size().Nonzeros, 1)
@@ -43,18 +50,13 @@ func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
 
 func (d *driver) solve(problem lp.Problem) lp.Vectors {
 	switch p := problem.(type) {
-	case *lp.Linear:
-		return d.solveLinear(p)
-	case *lp.VertexCover:
-		return d.solveLinear(p.Linear())
-	case *lp.DominatingSet:
-		return d.solveLinear(p.Linear())
-	case *lp.Matching:
-		return d.solveLinear(p.Linear())
 	case *lp.DensestSubgraph:
 		return d.solveDensest(p)
 	case *lp.FacilityLocation:
 		return d.solveFacility(p)
+	}
+	if p := lp.AsLinear(problem, d.runUnlessLate); !d.Late() {
+		return d.solveLinear(p)
 	}
 	return lp.Vectors{}
 }

@@ -73,3 +73,6 @@ func Map[T any](p *Pool, cuts Pieces, task func(lo, hi int) T) []T {
 	p.Run(len(parts), func(k int) { parts[k] = task(cuts[k], cuts[k+1]) })
 	return parts
 }
+
+// Poll asks stop at one step in some thousands, so that a long loop can end early at no cost.
+func Poll(step int, stop func() bool) bool { return step&(1<<12-1) == 0 && stop() }

@@ -1,6 +1,8 @@
 package ids
 
 import (
+	"cmp"
+	"context"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -16,12 +18,13 @@ import (
 
 // Finish replaces every code in lists by its id's position, and returns the ids in that order.
 // The lists must hold all the codes that were given out. The interner cannot be used again.
-func (set *Interner) Finish(threads int, lists ...[]int32) (*Dictionary, error) {
+func (set *Interner) Finish(ctx context.Context, threads int, lists ...[]int32) (*Dictionary, error) {
 	if set.negative.Load() && set.unsigned.Load() {
 		return nil, ErrSigns
 	}
 	n := numbering{set: set, threads: threads, dictionary: &Dictionary{unsigned: set.unsigned.Load()}}
-	if err := n.sortHashed(); err != nil {
+	n.sorter.Stop = ctx.Err
+	if err := cmp.Or(n.sortHashed(), ctx.Err()); err != nil {
 		return nil, err
 	}
 	if !set.strings {
@@ -33,12 +36,16 @@ func (set *Interner) Finish(threads int, lists ...[]int32) (*Dictionary, error) 
 		return nil, err
 	}
 	for _, codes := range lists {
-		radix.Each(len(codes), threads, func(lo, hi int) { n.renumber(codes[lo:hi]) })
+		radix.Each(len(codes), threads, func(lo, hi int) {
+			if ctx.Err() == nil {
+				n.renumber(codes[lo:hi])
+			}
+		})
 	}
 	budget.Free(set.budget, &n.positions)
 	budget.Free(set.budget, &n.direct)
 	budget.Free(set.budget, &n.before)
-	return n.dictionary, nil
+	return n.dictionary, ctx.Err()
 }
 
 // numbering puts the negative ids first, then those that are their own codes, then the rest.
@@ -113,6 +120,9 @@ func (n *numbering) sortHashed() error {
 // then how many there are, up to eight, so only strings that go on beyond it can have the same key.
 func (n *numbering) sortStrings(e radix.Entries[int32], depth, threads int) {
 	const step = 7
+	if n.sorter.Stop() != nil {
+		return
+	}
 	radix.Each(len(e.Values), threads, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			var key [step + 1]byte

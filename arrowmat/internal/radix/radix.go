@@ -33,7 +33,13 @@ func (e Entries[V]) Slice(lo, hi int) Entries[V] {
 }
 
 // Sorter keeps scratch space between sorts. It is safe for concurrent use.
-type Sorter[V any] struct{ scratch sync.Pool }
+type Sorter[V any] struct {
+	// Once Stop, if set, returns an error, sorts end early and leave their entries in any order.
+	Stop    func() error
+	scratch sync.Pool
+}
+
+func (s *Sorter[V]) stopped() bool { return s.Stop != nil && s.Stop() != nil }
 
 type scratch[V any] struct {
 	keys   [2][]uint64
@@ -44,6 +50,9 @@ type scratch[V any] struct {
 func (s *Sorter[V]) Sort(e Entries[V], threads int) {
 	if len(e.Major) <= insertionRun {
 		e.insertionSort()
+		return
+	}
+	if s.stopped() {
 		return
 	}
 	keys, sorted := e.survey()
@@ -57,7 +66,7 @@ func (s *Sorter[V]) Sort(e Entries[V], threads int) {
 	var group errgroup.Group
 	group.SetLimit(max(threads, 1))
 	start := 0
-	for _, end := range e.partition(keys) {
+	for _, end := range e.partition(keys, s.stopped) {
 		bucket := e.Slice(start, end)
 		start = end
 		// A bucket that has most of the entries gets most of the threads.
@@ -101,7 +110,8 @@ func (e Entries[V]) survey() (keys keyRange, sorted bool) {
 }
 
 // partition moves the entries into buckets by their leading bits, and returns where each bucket ends.
-func (e Entries[V]) partition(keys keyRange) []int {
+// It returns nil if it is stopped.
+func (e Entries[V]) partition(keys keyRange, stopped func() bool) []int {
 	digitBits := min(keys.bits, maxDigitBits, uint(bits.Len(uint(len(e.Major)/(cacheRun/8)))))
 	shift := (keys.bits - digitBits) & 63
 	major, minor, values := e.Major, e.Minor, e.Values
@@ -118,6 +128,9 @@ func (e Entries[V]) partition(keys keyRange) []int {
 	for unsettled := true; unsettled; {
 		unsettled = false
 		for b, end := range ends {
+			if next[b] < end && stopped() {
+				return nil
+			}
 			for i := next[b]; i < end; i++ {
 				home := (pack(major[i], minor[i], keys.minorBits) - keys.least) >> shift
 				j := next[home]

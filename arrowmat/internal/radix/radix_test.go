@@ -1,6 +1,7 @@
 package radix
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -33,6 +34,27 @@ func TestSortMatchesTheLibrarys(t *testing.T) {
 					t.Fatalf("%s, %d entries: entry %d is wrong", name, n, i)
 				}
 			}
+		}
+	}
+}
+
+func TestAStoppedSortKeepsItsEntries(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	const n = 4 * cacheRun
+	for _, asks := range []int{0, 1, 5, 40} {
+		e := Entries[int32]{Major: make([]int32, n), Minor: make([]int32, n), Values: make([]int32, n)}
+		for i, key := range random.Perm(n) {
+			e.Major[i], e.Values[i] = int32(key), int32(key)
+		}
+		sorter := Sorter[int32]{Stop: func() error {
+			if asks--; asks < 0 {
+				return context.Canceled
+			}
+			return nil
+		}}
+		sorter.Sort(e, 1)
+		if slices.IsSorted(e.Major) || !slices.Equal(e.Major, e.Values) || len(slices.Compact(slices.Sorted(slices.Values(e.Major)))) != n {
+			t.Error("the sort went on to its end, or lost entries")
 		}
 	}
 }

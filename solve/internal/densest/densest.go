@@ -14,7 +14,7 @@ import (
 // Every other vertex can take whole the edges that it has when it is peeled, without passing that density.
 type Core struct {
 	// Problem has a row per vertex of the core, then a row and two columns per edge.
-	// It is nil if the core has no edges.
+	// It is nil if the core has no edges, or there was no time to state it.
 	Problem *lp.Linear
 
 	whole    *lp.Graph
@@ -27,9 +27,16 @@ type Core struct {
 	density float64
 }
 
-// NewCore peels g.
-func NewCore(g *lp.Graph) *Core {
-	p := peel(g)
+// NewCore peels g. It gives up and returns nil once late, which then stays so, is true.
+func NewCore(g *lp.Graph, run lp.Runner, late func() bool) *Core {
+	adjacency := lp.AsLinear(&lp.DominatingSet{Graph: *g}, run).A
+	if late() {
+		return nil
+	}
+	p := peel(adjacency, late)
+	if late() {
+		return nil
+	}
 	from, density := densestTail(g, p.rank)
 	c := &Core{whole: g, rank: p.rank, members: p.order[from:], density: density}
 	position := make([]int32, g.Vertices)
@@ -47,7 +54,7 @@ func NewCore(g *lp.Graph) *Core {
 			c.edges = append(c.edges, int32(e))
 		}
 	}
-	if len(c.edges) > 0 {
+	if len(c.edges) > 0 && !late() {
 		c.Problem = congestion(&c.graph)
 	}
 	return c
@@ -79,14 +86,23 @@ func (c *Core) Density() float64 { return c.density }
 // Sweep tries the sets of the highest-priced vertices. The best is at least as dense as the bound
 // that the prices y of Problem give.
 func (c *Core) Sweep(y []float64) {
-	order := make([]int32, len(c.vertices))
-	for v := range order {
-		order[v] = int32(v)
+	type priced struct {
+		price  float64
+		vertex int32
 	}
-	slices.SortStableFunc(order, func(u, v int32) int { return cmp.Compare(y[v], y[u]) })
-	rank := make([]int32, len(order))
-	for at, v := range order {
-		rank[v] = int32(at)
+	byPrice := make([]priced, len(c.vertices))
+	for v := range byPrice {
+		byPrice[v] = priced{y[v], int32(v)}
+	}
+	slices.SortFunc(byPrice, func(a, b priced) int {
+		if order := cmp.Compare(b.price, a.price); order != 0 {
+			return order
+		}
+		return int(a.vertex - b.vertex)
+	})
+	order, rank := make([]int32, len(byPrice)), make([]int32, len(byPrice))
+	for at, p := range byPrice {
+		order[at], rank[p.vertex] = p.vertex, int32(at)
 	}
 	if from, density := densestTail(&c.graph, rank); density > c.density {
 		c.members, c.density = order[from:], density

@@ -3,6 +3,7 @@ package densest
 import (
 	"slices"
 
+	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -15,9 +16,9 @@ type peeling struct {
 }
 
 // peel takes linear time, with the bucket method of Batagelj and Zaveršnik.
-func peel(g *lp.Graph) peeling {
-	adjacency := (&lp.DominatingSet{Graph: *g}).Linear().A
-	n := g.Vertices
+// A vertex's column of adjacency has itself and its neighbours.
+func peel(adjacency *lp.Matrix, late func() bool) peeling {
+	n := adjacency.Cols()
 	p := peeling{order: make([]int32, n), rank: make([]int32, n), degree: make([]int32, n)}
 	for v := range n {
 		p.degree[v] = int32(adjacency.Start[v+1] - adjacency.Start[v] - 1)
@@ -34,7 +35,7 @@ func peel(g *lp.Graph) peeling {
 		p.rank[v], p.order[next[d]] = next[d], int32(v)
 		next[d]++
 	}
-	for at := range n {
+	for at := 0; at < n && !par.Poll(at, late); at++ {
 		v := p.order[at]
 		neighbours, _ := adjacency.Column(int(v))
 		for _, u := range neighbours {

@@ -33,6 +33,7 @@ type dualRepair struct {
 	p       *lp.Linear
 	pool    *par.Pool
 	columns par.Pieces
+	stop    func() bool
 
 	withCost bool
 	y        []float64
@@ -48,11 +49,11 @@ type nearColumn struct {
 	ratio float64 // pull/drag
 }
 
-func newDualRepair(p *lp.Linear, pool *par.Pool) *dualRepair {
+func newDualRepair(p *lp.Linear, pool *par.Pool, stop func() bool) *dualRepair {
 	columns := par.ByNonzeros(p.A.Start)
 	rows := p.A.Rows
 	return &dualRepair{
-		p: p, pool: pool, columns: columns, near: make([][]nearColumn, columns.Count()),
+		p: p, pool: pool, stop: stop, columns: columns, near: make([][]nearColumn, columns.Count()),
 		y: make([]float64, rows), worst: make([]float64, rows), moved: make([]float64, rows),
 	}
 }
@@ -78,7 +79,7 @@ func (d *dualRepair) load(y []float64, withCost bool) {
 func (d *dualRepair) appendNear(near []nearColumn, lo, hi int) []nearColumn {
 	var block ForceBlock
 	var found [BlockSize]int32
-	for first := lo; first < hi; first += BlockSize {
+	for first := lo; first < hi && !par.Poll(first-lo, d.stop); first += BlockSize {
 		pull, drag := block.Measure(d.p, first, hi, d.y, d.withCost)
 		count := 0
 		for k := range pull {
@@ -96,6 +97,15 @@ func (d *dualRepair) appendNear(near []nearColumn, lo, hi int) []nearColumn {
 		}
 	}
 	return near
+}
+
+// nearPieces yields near, or some of it if the repair is stopped.
+func (d *dualRepair) nearPieces(yield func([]nearColumn) bool) {
+	for _, near := range d.near {
+		if d.stop() || !yield(near) {
+			return
+		}
+	}
 }
 
 // improve is one round of scaling on the loaded prices. It hands each valid set that it meets to keep.
@@ -134,7 +144,7 @@ func (d *dualRepair) scale(hint []float64, raiseDrag bool) {
 	for i, moved := range d.moved {
 		d.worst[i] = nearTight / moved
 	}
-	for _, near := range d.near {
+	for near := range d.nearPieces {
 		for _, c := range near {
 			ratio := c.ratio
 			if ratio > 1 && d.paysThroughBound(int(c.col), hint) {
@@ -162,7 +172,7 @@ func (d *dualRepair) scale(hint []float64, raiseDrag bool) {
 // addDrag mends the columns that have too little drag to scale, each through its tightest row.
 func (d *dualRepair) addDrag(hint []float64) (added bool) {
 	p := d.p
-	for _, near := range d.near {
+	for near := range d.nearPieces {
 		for _, c := range near {
 			j := int(c.col)
 			if c.ratio <= farOver || d.paysThroughBound(j, hint) {
@@ -188,7 +198,7 @@ func (d *dualRepair) addDrag(hint []float64) (added bool) {
 func (d *dualRepair) measure() (t dualTerms, valid bool) {
 	p := d.p
 	t, valid = d.rowTerms(), true
-	for _, near := range d.near {
+	for near := range d.nearPieces {
 		for n := range near {
 			j := int(near[n].col)
 			pull, drag := Forces(p, j, d.y, d.withCost)

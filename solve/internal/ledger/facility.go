@@ -18,15 +18,16 @@ type Facility struct {
 
 	p       *lp.FacilityLocation
 	pool    *par.Pool
+	stop    func() bool
 	clients par.Pieces
 	budgets *Budgets
 }
 
-// NewFacility starts a ledger for p.
-func NewFacility(p *lp.FacilityLocation, epsilon float64, pool *par.Pool) *Facility {
+// NewFacility starts a ledger for p. stop is as for NewLinear.
+func NewFacility(p *lp.FacilityLocation, epsilon float64, pool *par.Pool, stop func() bool) *Facility {
 	return &Facility{
 		Standing: newStanding(false, epsilon), Dual: make([]float64, p.Pairs.Cols()),
-		p: p, pool: pool, clients: par.ByNonzeros(p.Pairs.Start), budgets: NewBudgets(p, pool),
+		p: p, pool: pool, stop: stop, clients: par.ByNonzeros(p.Pairs.Start), budgets: NewBudgets(p, pool),
 	}
 }
 
@@ -57,6 +58,9 @@ func (l *Facility) OfferPrimal(offered []float64) {
 	l.openForShortClients(open)
 	pieces := par.Map(l.pool, l.clients, func(lo, hi int) assigned { return l.assign(open, lo, hi) })
 	l.work += 2 * p.Pairs.Nonzeros()
+	if l.stop() {
+		return
+	}
 
 	// A facility need be open no further than its greatest share.
 	clear(open)
@@ -92,7 +96,7 @@ func (l *Facility) openForShortClients(open []float64) {
 		return lack
 	}
 	short := par.Map(l.pool, l.clients, func(lo, hi int) (short []int32) {
-		for i := lo; i < hi; i++ {
+		for i := lo; i < hi && !par.Poll(i-lo, l.stop); i++ {
 			if lack(i) > crumb {
 				short = append(short, int32(i))
 			}
@@ -128,7 +132,7 @@ type option struct {
 // assign serves clients lo to hi from their nearest open facilities.
 func (l *Facility) assign(open []float64, lo, hi int) (result assigned) {
 	var options, scratch []option
-	for i := lo; i < hi; i++ {
+	for i := lo; i < hi && !par.Poll(i-lo, l.stop); i++ {
 		facilities, costs := l.p.Pairs.Column(i)
 		options = slices.Grow(options[:0], len(facilities))[:len(facilities)]
 		count := 0
@@ -190,14 +194,14 @@ func (l *Facility) OfferDual(offered []float64) {
 			v[i] = budget
 		}
 	}
-	for round := 0; ; round++ {
+	for round := 0; !l.stop(); round++ {
 		bound := l.budgets.Pay(v)
 		l.work += l.p.Pairs.Nonzeros()
 		if bound > l.bound && isFinite(bound) {
 			l.bound = bound
 			copy(l.Dual, v)
 		}
-		if round == scalingRounds || l.Done() {
+		if round == scalingRounds || l.Done() || l.stop() {
 			return
 		}
 		l.budgets.Scale(v)

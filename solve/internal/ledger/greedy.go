@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -13,19 +14,19 @@ const cheapPatches = 3
 // patch raises columns with room until no row is short, or no column can help.
 func (r *primalRepair) patch() {
 	for range cheapPatches {
-		if !r.anyShort() {
+		if r.stop() || !r.anyShort() {
 			return
 		}
 		best := r.bestColumns()
 		if len(best) == 0 {
 			return
 		}
-		for _, j := range best {
-			r.raiseForShortRows(int(j))
+		for n := 0; n < len(best) && !par.Poll(n, r.stop); n++ {
+			r.raiseForShortRows(int(best[n]))
 		}
 	}
 	if r.anyShort() {
-		for j := range r.x {
+		for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
 			r.raiseForShortRows(j)
 		}
 		r.work += r.p.A.Nonzeros()
@@ -56,7 +57,7 @@ func (r *primalRepair) bestColumns() []int32 {
 			worth[i] = 0
 		}
 	}
-	for j := range r.x {
+	for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
 		for k := a.Start[j]; k < a.Start[j+1]; k++ {
 			i := a.Index[k]
 			if worth[i] > math.MaxFloat64 {
@@ -128,11 +129,11 @@ func (r *primalRepair) raise(j int, step float64) {
 
 // fill raises every column that earns as far as there is room, those in use first.
 func (r *primalRepair) fill() {
-	for _, j := range r.support {
+	for j := range r.inUse {
 		r.raise(int(j), r.room(int(j)))
 	}
-	for j, cost := range r.p.Cost {
-		if cost > 0 && r.x[j] == 0 {
+	for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
+		if r.p.Cost[j] > 0 && r.x[j] == 0 {
 			r.raise(j, r.room(j))
 		}
 	}
@@ -150,7 +151,7 @@ func (r *primalRepair) trim() {
 		}
 	}
 	trimmed := false
-	for _, col := range r.support {
+	for col := range r.inUse {
 		j := int(col)
 		cut := r.x[j]
 		for k := a.Start[j]; k < a.Start[j+1] && cut > 0; k++ {
@@ -171,7 +172,7 @@ func (r *primalRepair) trim() {
 
 func (r *primalRepair) recount() {
 	clear(r.activity)
-	for _, j := range r.support {
+	for j := range r.inUse {
 		r.add(int(j), r.x[j])
 	}
 }

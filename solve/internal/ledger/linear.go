@@ -24,6 +24,7 @@ type Linear struct {
 
 	p         *lp.Linear
 	pool      *par.Pool
+	stop      func() bool
 	offset    float64
 	violation float64
 	primal    *primalRepair
@@ -32,12 +33,13 @@ type Linear struct {
 }
 
 // NewLinear starts a ledger for p, whose objective is offset more than its columns add up to.
-func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool) *Linear {
+// Once stop, which then stays so, is true, repairs end early and nothing more is kept.
+func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool, stop func() bool) *Linear {
 	l := &Linear{
 		Standing: newStanding(p.Goal == lp.Maximize, epsilon),
-		p:        p, pool: pool, offset: offset, violation: math.Inf(1),
-		primal: newPrimalRepair(p, epsilon),
-		dual:   newDualRepair(p, pool),
+		p:        p, pool: pool, stop: stop, offset: offset, violation: math.Inf(1),
+		primal: newPrimalRepair(p, epsilon, stop),
+		dual:   newDualRepair(p, pool, stop),
 	}
 	if p.Goal != lp.Maximize {
 		l.Dual = make([]float64, p.A.Rows)
@@ -62,7 +64,7 @@ func (l *Linear) OfferDual(y []float64) { l.Offer(nil, y) }
 
 // Offer repairs a primal and a dual side by side. Either may be nil.
 func (l *Linear) Offer(x, y []float64) {
-	if l.Done() {
+	if l.Done() || l.stop() {
 		return
 	}
 	hint := x
@@ -74,7 +76,7 @@ func (l *Linear) Offer(x, y []float64) {
 		l.dual.load(y, true)
 	}
 	// The second round only improves on the first, and is often not needed.
-	for round := 0; round < scalingRounds && !l.Done(); round++ {
+	for round := 0; round < scalingRounds && !l.Done() && !l.stop(); round++ {
 		l.pool.Do(func() {
 			if x != nil && round == 0 {
 				l.primal.repair(x)
@@ -99,7 +101,7 @@ func (l *Linear) Offer(x, y []float64) {
 
 func (l *Linear) keepPrimal() {
 	objective, violation := l.primal.objective+l.offset, l.primal.violation
-	if !(violation < l.violation || violation == 0 && l.better(objective, l.objective)) || !isFinite(objective) {
+	if !(violation < l.violation || violation == 0 && l.better(objective, l.objective)) || !isFinite(objective) || l.stop() {
 		return
 	}
 	l.Primal, l.violation = append(l.Primal[:0], l.primal.x...), violation
@@ -113,7 +115,7 @@ func (l *Linear) keepDual(y []float64, t dualTerms) {
 	if l.p.Goal == lp.Congestion {
 		bound = t.gain - t.box
 	}
-	if math.Abs(bound) < leastShare*t.gain {
+	if math.Abs(bound) < leastShare*t.gain || l.stop() {
 		return
 	}
 	switch l.p.Goal {
@@ -129,7 +131,7 @@ func (l *Linear) keepDual(y []float64, t dualTerms) {
 
 func (l *Linear) tryProof(y, hint []float64) {
 	p := l.p
-	if l.violation == 0 || p.RowLower == nil || p.RowUpper == nil || p.Goal == lp.Congestion {
+	if l.violation == 0 || p.RowLower == nil || p.RowUpper == nil || p.Goal == lp.Congestion || l.stop() {
 		return
 	}
 	if l.duals++; p.Goal != lp.Feasibility && l.duals%proofEvery != 0 && l.bound >= 0 {
@@ -138,7 +140,7 @@ func (l *Linear) tryProof(y, hint []float64) {
 	l.dual.load(y, false)
 	l.dual.improve(0, hint, func(y []float64, t dualTerms) {
 		// Presolve's deductions add to both sides of the final proof, so ask for ample room.
-		if !l.Infeasible && t.gain-t.loss-t.box > 10*certify.ProofMargin*t.gain {
+		if !l.Infeasible && !l.stop() && t.gain-t.loss-t.box > 10*certify.ProofMargin*t.gain {
 			l.Infeasible, l.Dual = true, append(l.Dual[:0], y...)
 		}
 	})

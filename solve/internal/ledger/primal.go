@@ -3,6 +3,7 @@ package ledger
 import (
 	"math"
 
+	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -21,7 +22,8 @@ const (
 
 // primalRepair makes an x keep the promise. Its passes touch only the columns where x is positive.
 type primalRepair struct {
-	p *lp.Linear
+	p    *lp.Linear
+	stop func() bool
 	// A row must reach floor·lower and may reach ceiling·upper.
 	floor, ceiling float64
 
@@ -37,8 +39,8 @@ type primalRepair struct {
 	work   int64
 }
 
-func newPrimalRepair(p *lp.Linear, epsilon float64) *primalRepair {
-	r := &primalRepair{p: p, floor: 1, ceiling: 1, activity: make([]float64, p.A.Rows), perRow: make([]float64, p.A.Rows)}
+func newPrimalRepair(p *lp.Linear, epsilon float64, stop func() bool) *primalRepair {
+	r := &primalRepair{p: p, stop: stop, floor: 1, ceiling: 1, activity: make([]float64, p.A.Rows), perRow: make([]float64, p.A.Rows)}
 	switch {
 	case p.Goal == lp.Congestion:
 		r.ceiling = math.Inf(1)
@@ -86,7 +88,7 @@ func (r *primalRepair) alternate() {
 		if try == 0 {
 			r.spread = violation
 		}
-		if violation <= rowTolerance || violation > 0.7*previous {
+		if violation <= rowTolerance || violation > 0.7*previous || r.stop() {
 			return
 		}
 		if high > 1+rowTolerance {
@@ -107,6 +109,9 @@ func (r *primalRepair) load(x []float64) {
 	clear(r.activity)
 	r.support = r.support[:0]
 	for j, value := range x {
+		if par.Poll(j, r.stop) {
+			break
+		}
 		if value > 0 && value <= math.MaxFloat64 && r.p.UpperAt(j) > 0 {
 			r.x[j] = value
 			r.support = append(r.support, int32(j))
@@ -114,6 +119,15 @@ func (r *primalRepair) load(x []float64) {
 		}
 	}
 	r.loaded = len(r.support)
+}
+
+// inUse yields the support, or some of it if the repair is stopped.
+func (r *primalRepair) inUse(yield func(col int32) bool) {
+	for n, col := range r.support {
+		if par.Poll(n, r.stop) || !yield(col) {
+			return
+		}
+	}
 }
 
 // add records in the activities that column j has grown by step.
@@ -145,7 +159,7 @@ func (r *primalRepair) scaleToUpper(least, aim float64) {
 // rescale multiplies or divides each column by the greatest of least and its rows' perRow, and clips it.
 func (r *primalRepair) rescale(least float64, divide bool) {
 	clear(r.activity)
-	for _, col := range r.support {
+	for col := range r.inUse {
 		j := int(col)
 		if r.x[j] == 0 {
 			continue

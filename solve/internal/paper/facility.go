@@ -116,8 +116,8 @@ func (s *sites) solve(m facilityMethod) {
 				offers.make()
 			}
 		}
-		offers.make()
-		if s.stopped {
+		if offers.make(); s.stopped {
+			s.offerIfHurried(r.y, r.limit, offers.best)
 			return
 		}
 	}

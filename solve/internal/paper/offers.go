@@ -49,7 +49,10 @@ func (o *offers) note(lambda float64) {
 }
 
 func (o *offers) make() {
-	if o.phases > 0 && !o.stopped {
+	if o.stopped {
+		return
+	}
+	if o.phases > 0 {
 		o.offerDual(&o.sum, o.leastRatio(&o.sum))
 	}
 	if o.bestIsNew && (o.Goal == lp.Feasibility || o.tighter(o.bestBound, o.Bound())) {
@@ -58,6 +61,28 @@ func (o *offers) make() {
 	o.trail.offer(&o.meter, o.x, o.level())
 	o.sum.clear()
 	o.phases, o.bestIsNew, o.due = 0, false, o.nextOffer(o.began)
+}
+
+// makeLast offers what a run that was cut short has found since its last offer.
+func (o *offers) makeLast() {
+	var y []float64
+	if o.Hurried() && o.phases > 0 {
+		y = o.dual(&o.best, dualMargin)
+	}
+	o.offerIfHurried(o.x, o.limit, y)
+}
+
+// offerIfHurried offers x/limit, which it overwrites, and y if that is not nil.
+func (m *meter) offerIfHurried(x []float64, limit float64, y []float64) {
+	if !m.Hurried() {
+		return
+	}
+	if scaleFinite(x, 1/limit) {
+		m.OfferPrimal(x)
+	}
+	if y != nil {
+		m.OfferDual(y)
+	}
 }
 
 func (o *offers) offerDual(p *prices, lambda float64) {

@@ -81,7 +81,9 @@ func (o *opener) note(lambda float64) {
 // that column takes up what the row lacks. Without it a run that is cut short would know only the
 // cheapest part of the problem. amount and best are scratch space with an entry per row.
 func (o *opener) skipAhead(amount []float64, best []int32) {
-	o.findBestColumns(amount, best)
+	if o.findBestColumns(amount, best); o.Late() {
+		return
+	}
 	o.Pool.Each(par.Even(len(amount)), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			amount[i] = o.settleRow(i, amount[i], int(best[i]))
@@ -111,7 +113,7 @@ func (o *opener) findBestColumns(least []float64, best []int32) {
 		for i := lo; i < hi; i++ {
 			least[i] = inf
 		}
-		for j := o.columns[block*pieces/blocks]; j < o.columns[(block+1)*pieces/blocks]; j++ {
+		for j := o.columns[block*pieces/blocks]; j < o.columns[(block+1)*pieces/blocks] && !par.Poll(j, o.Late); j++ {
 			rows, _ := o.A.Column(j)
 			ratio := o.ratio[j]
 			for _, i := range rows[firstFrom(rows, lo):firstFrom(rows, hi)] {

@@ -23,6 +23,9 @@ type idle struct {
 	onOffer func(v []float64)
 }
 
+func (*idle) Hurried() bool { return false }
+func (*idle) Late() bool    { return false }
+
 func (l *idle) env(epsilon float64) stage.Env { return stage.Env{Epsilon: epsilon, Ledger: l} }
 
 func (l *idle) OfferPrimal(x []float64) { l.OfferDual(x) }
@@ -79,7 +82,7 @@ func presolved(kind oracle.Kind, shape oracle.Shape, count int) iter.Seq2[string
 
 func presolvedOrNil(problem lp.Problem) lp.Problem {
 	if p, ok := problem.(*lp.Linear); ok {
-		if r := presolve.Reduce(p, nil); len(r.ShortRows) == 0 && !r.Trivial() {
+		if r := presolve.Reduce(p, nil, new(idle).Late); len(r.ShortRows) == 0 && !r.Trivial() {
 			return r.Problem
 		}
 		return nil

@@ -72,8 +72,8 @@ func (s *system) solve(method method) {
 				offers.make()
 			}
 		}
-		offers.make()
-		if s.stopped {
+		if offers.make(); s.stopped {
+			offers.makeLast()
 			return
 		}
 	}

@@ -29,6 +29,7 @@ type Reduction struct {
 
 	original *lp.Linear
 	pool     *par.Pool
+	late     func() bool
 	columns  par.Pieces
 	fixed    []fixedColumn
 	rays     []int
@@ -41,10 +42,10 @@ type fixedColumn struct {
 	value float64
 }
 
-// Reduce presolves p, which it does not change.
-func Reduce(p *lp.Linear, pool *par.Pool) *Reduction {
+// Reduce presolves p, which it does not change. If late is true afterwards, the result may be wrong.
+func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
 	reduced := *p
-	r := &Reduction{Problem: &reduced, original: p, pool: pool, columns: par.ByNonzeros(p.A.Start)}
+	r := &Reduction{Problem: &reduced, original: p, pool: pool, late: late, columns: par.ByNonzeros(p.A.Start)}
 	r.closeZeroRows()
 	if r.findShortRows(); len(r.ShortRows) > 0 {
 		return r
@@ -139,7 +140,7 @@ func (r *Reduction) findShortRows() {
 			unmet++
 		}
 	}
-	for j := 0; j < p.A.Cols() && unmet > 0; j++ {
+	for j := 0; j < p.A.Cols() && unmet > 0 && !par.Poll(j, r.late); j++ {
 		upper := p.UpperAt(j)
 		for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 			if i := p.A.Index[k]; reach[i] < p.RowLower[i] && p.A.At(k) > 0 {

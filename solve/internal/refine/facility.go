@@ -50,8 +50,11 @@ func (f *facility) review(o outlook) bool {
 type facilityIn[F kernel.Float] struct{ *facility }
 
 // layOut measures each budget and cost from the client's cheapest pair, below which no budget need go.
-func (f facilityIn[F]) layOut(m *pdhg[F]) {
-	m.matrix.Build(&f.set.Part, f.Pool)
+func (f facilityIn[F]) layOut(m *pdhg[F]) bool {
+	f.set.gathered = f.set.gathered || f.set.gatherPairs(f.Hurried)
+	if !f.set.gathered || !m.matrix.Build(&f.set.Part, f.Pool, f.Hurried) {
+		return false
+	}
 	sites, clients := &m.cols, &m.rows
 	sites.resize(&m.matrix.Rows)
 	clients.resize(&m.matrix.Cols)
@@ -95,6 +98,7 @@ func (f facilityIn[F]) layOut(m *pdhg[F]) {
 			}
 		}
 	}
+	return true
 }
 
 func (f facilityIn[F]) export(m *pdhg[F]) {

@@ -66,13 +66,15 @@ func (r *linear) review(o outlook) bool {
 
 type linearIn[F kernel.Float] struct{ *linear }
 
-func (r linearIn[F]) layOut(m *pdhg[F]) {
+func (r linearIn[F]) layOut(m *pdhg[F]) bool {
 	part := r.set.Part
 	if r.relief != nil {
 		r.relief.reset(r.Objective())
 		part.Cols, part.Extra = append(slices.Clip(part.Cols), int32(len(r.x))), r.relief.column
 	}
-	m.matrix.Build(&part, r.Pool)
+	if !m.matrix.Build(&part, r.Pool, r.Hurried) {
+		return false
+	}
 	cols, rows := &m.cols, &m.rows
 	cols.resize(&m.matrix.Cols)
 	rows.resize(&m.matrix.Rows)
@@ -91,6 +93,7 @@ func (r linearIn[F]) layOut(m *pdhg[F]) {
 			cols.load(k, r.column(cols.lines.Source[k], float64(cols.product[k]), cols.lines.Width(k)))
 		}
 	})
+	return true
 }
 
 func (r linearIn[F]) export(m *pdhg[F]) {

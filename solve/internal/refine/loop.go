@@ -32,8 +32,8 @@ const (
 
 // model is a kind of problem as the loop sees it. It holds the whole point in double precision.
 type model[F kernel.Float] interface {
-	// layOut gives m the working set's matrix and data, and the point.
-	layOut(m *pdhg[F])
+	// layOut gives m the working set's matrix and data, and the point. It gives up and returns false if hurried.
+	layOut(m *pdhg[F]) bool
 	// export takes the point from m. Outside the working set it is 0.
 	export(m *pdhg[F])
 	// offer hands the point to the book.
@@ -106,16 +106,13 @@ func (l *loop) run(single model[float32], double model[float64]) {
 func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt) bool {
 	m := &pdhg[F]{pool: l.Pool, kernels: kernels, balance: l.balance, lean: 1, floor: a.floor, costless: l.costless}
 	m.cols.typical, m.rows.typical = l.colScale, l.rowScale
-	layOut := func() {
-		p.layOut(m)
-		m.restart()
-		l.work += 2 * m.passWork()
+	if !layOut(l, p, m) {
+		return false
 	}
-	layOut()
 	l.reviewedScale = m.rows.typical
 	for {
-		m.iterate(checkEvery)
-		l.work, l.rounds = l.work+checkEvery*m.passWork(), l.rounds+2*checkEvery
+		count := m.iterate(checkEvery, l.Hurried)
+		l.work, l.rounds = l.work+count*m.passWork(), l.rounds+2*count
 		if !(m.residual <= a.mostResidual) {
 			return l.spend()
 		}
@@ -147,10 +144,24 @@ func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt
 			l.reviewedAt, l.reviewedScale = l.offers.spent, m.rows.typical
 			if p.export(m); p.review(outlook{residual, next.remaining}) {
 				l.offers.due = max(l.offers.due, due*dueKept)
-				layOut()
+				if !layOut(l, p, m) {
+					return false
+				}
 			}
 		}
 	}
+}
+
+// layOut returns false if time ran out, after offering the point.
+func layOut[F kernel.Float](l *loop, p model[F], m *pdhg[F]) bool {
+	for !p.layOut(m) {
+		if p.offer(); !l.spend() {
+			return false
+		}
+	}
+	m.restart()
+	l.work += 2 * m.passWork()
+	return true
 }
 
 func (l *loop) spend() bool {

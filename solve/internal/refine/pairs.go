@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/scalar"
 	"github.com/batchlp/batchlp/solve/internal/sliced"
 )
@@ -51,7 +52,8 @@ func (s *pairSet) countPairs(cutoff uint8) float64 {
 }
 
 // gatherPairs fills Part.A with the pairs that countPairs found, and moves each limit out to the next pair.
-func (s *pairSet) gatherPairs(cutoff uint8) {
+// It gives up and returns false once stop is true.
+func (s *pairSet) gatherPairs(stop func() bool) bool {
 	a := s.A
 	for i, c := range s.clients {
 		a.Start[i+1] = a.Start[i] + int64(c.nextCount)
@@ -60,12 +62,13 @@ func (s *pairSet) gatherPairs(cutoff uint8) {
 	a.Index, a.Value = sliced.Resize(a.Index, total), sliced.Resize(a.Value, total)
 	s.pool.Each(s.pieces, func(lo, hi int) {
 		var pairs []pair
-		for i := lo; i < hi; i++ {
-			pairs, s.clients[i].limit = s.pairsOf(i, cutoff, pairs)
+		for i := lo; i < hi && !par.Poll(i-lo, stop); i++ {
+			pairs, s.clients[i].limit = s.pairsOf(i, s.cutoff, pairs)
 			facilities, costs := a.Column(i)
 			sortInto(pairs, facilities, costs)
 		}
 	})
+	return !stop()
 }
 
 // sortInto writes pairs in order of cost. A short list is dealt into buckets by cost, after which

@@ -36,6 +36,9 @@ type pairSet struct {
 	payments *ledger.Budgets
 	grades   []uint8
 	reserve  reserve
+	// cutoff is the least grade in Rows. Part.A holds their pairs once gathered is set.
+	cutoff   uint8
+	gathered bool
 }
 
 type client struct {
@@ -94,7 +97,7 @@ func (s *pairSet) review(open, budgets []float64, o outlook) bool {
 			s.Rows = append(s.Rows, int32(j))
 		}
 	}
-	s.gatherPairs(cutoff)
+	s.cutoff, s.gathered = cutoff, false
 	return true
 }
 

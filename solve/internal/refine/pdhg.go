@@ -84,12 +84,13 @@ func (m *pdhg[F]) primalWeight() float64 { return m.balance * m.lean }
 
 func (m *pdhg[F]) rowStride() F { return F(stepMargin * m.primalWeight()) }
 
-func (m *pdhg[F]) iterate(count int) {
+// iterate returns how many iterations it made, which is at least one.
+func (m *pdhg[F]) iterate(most int64, stop func() bool) (count int64) {
 	cols, rows := kernel.Rate[F]{Stride: F(stepMargin / m.primalWeight())}, kernel.Rate[F]{Stride: m.rowStride()}
 	stepCols := func(piece int) { m.step(&m.cols, piece, m.rows.Point, m.kernels.Primal, cols) }
 	stepRows := func(piece int) { m.step(&m.rows, piece, m.cols.product, m.kernels.Dual, rows) }
 	m.cols.newest, m.rows.newest = m.cols.Next, m.rows.Next
-	for range count {
+	for ; count == 0 || count < most && !stop(); count++ {
 		cols.Weight, rows.Weight = F(m.weight()), F(m.weight())
 		m.pool.Run(len(m.cols.parts), stepCols)
 		m.pool.Run(len(m.rows.parts), stepRows)
@@ -97,6 +98,7 @@ func (m *pdhg[F]) iterate(count int) {
 		m.record(math.Sqrt(primal + dual))
 		m.residual = math.Sqrt((primal*m.primalWeight() + dual/m.primalWeight()) / m.size)
 	}
+	return count
 }
 
 func (m *pdhg[F]) step(h *half[F], piece int, other []F, step func(*kernel.Side[F], int, []F, kernel.Rate[F]) F, rate kernel.Rate[F]) {

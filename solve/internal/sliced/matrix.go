@@ -37,7 +37,8 @@ type Matrix[F kernel.Float] struct {
 }
 
 // Build lays out part, reusing the matrix's memory. The layout does not depend on the number of threads.
-func (m *Matrix[F]) Build(part *Part, pool *par.Pool) {
+// It gives up and returns false once stop, which then stays so, is true.
+func (m *Matrix[F]) Build(part *Part, pool *par.Pool, stop func() bool) bool {
 	blocks := splitColumns(part, pool.Threads())
 	m.rowLine = Resize(m.rowLine, part.A.Rows)
 	clear(m.rowLine)
@@ -45,7 +46,10 @@ func (m *Matrix[F]) Build(part *Part, pool *par.Pool) {
 		m.rowLine[i] = 1
 	}
 	m.colLines, m.rowLines = Resize(m.colLines, len(part.Cols)), Resize(m.rowLines, len(part.Rows))
-	pool.Run(blocks.Count(), func(b int) { m.count(part, b, blocks[b], blocks[b+1]) })
+	pool.Run(blocks.Count(), func(b int) { m.count(part, b, blocks[b], blocks[b+1], stop) })
+	if stop() {
+		return false
+	}
 
 	cursors, rows := m.cursors[:blocks.Count()], par.Even(len(part.Rows))
 	pool.Each(rows, func(lo, hi int) {
@@ -72,7 +76,8 @@ func (m *Matrix[F]) Build(part *Part, pool *par.Pool) {
 			}
 		}
 	})
-	pool.Run(blocks.Count(), func(b int) { m.fill(part, cursors[b], blocks[b], blocks[b+1]) })
+	pool.Run(blocks.Count(), func(b int) { m.fill(part, cursors[b], blocks[b], blocks[b+1], stop) })
+	return !stop()
 }
 
 // splitColumns cuts part.Cols into a block per thread, by a sample of the columns' lengths.
@@ -94,12 +99,12 @@ func splitColumns(part *Part, threads int) par.Pieces {
 }
 
 // count finds the lengths of block b's columns, and its share of each row's length.
-func (m *Matrix[F]) count(part *Part, b, lo, hi int) {
+func (m *Matrix[F]) count(part *Part, b, lo, hi int, stop func() bool) {
 	counts := Resize(m.cursors[b], part.A.Rows)
 	clear(counts)
 	m.cursors[b] = counts
 	kept := m.rowLine
-	for k := lo; k < hi; k++ {
+	for k := lo; k < hi && !par.Poll(k, stop); k++ {
 		rows, _ := part.column(part.Cols[k])
 		length := int32(0)
 		for _, i := range rows {
@@ -110,10 +115,10 @@ func (m *Matrix[F]) count(part *Part, b, lo, hi int) {
 	}
 }
 
-func (m *Matrix[F]) fill(part *Part, cursor []int64, lo, hi int) {
+func (m *Matrix[F]) fill(part *Part, cursor []int64, lo, hi int, stop func() bool) {
 	byCol, byRow, rowLine, shortRows := m.Cols.index, m.Rows.index, m.rowLine, int32(m.Rows.short)
 	valued := m.Cols.value != nil
-	for k := lo; k < hi; k++ {
+	for k := lo; k < hi && !par.Poll(k, stop); k++ {
 		line := m.colLines[k]
 		at, stride := m.Cols.first(int(line))
 		rows, values := part.column(part.Cols[k])

@@ -65,8 +65,8 @@ func TestProductsMatchTheEntries(t *testing.T) {
 		var m, serial Matrix[float32]
 		for seed := range uint64(15) {
 			part := randomPart(t, rand.New(rand.NewPCG(seed, 0)), valued)
-			m.Build(part, pool)
-			serial.Build(part, nil)
+			m.Build(part, pool, never)
+			serial.Build(part, nil, never)
 			byCol, byRow := make([]float64, part.A.Cols()+1), make([]float64, part.A.Rows)
 			for _, j := range part.Cols {
 				rows, values := part.column(j)
@@ -90,3 +90,5 @@ func TestProductsMatchTheEntries(t *testing.T) {
 		}
 	}
 }
+
+func never() bool { return false }

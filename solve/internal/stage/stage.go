@@ -22,8 +22,13 @@ type Ledger interface {
 	// and as a proof of infeasibility. For facility location it takes v.
 	OfferDual(y []float64)
 	// Spend counts nonzeros touched and parallel rounds. It returns false once the algorithm must
-	// return: the certificate holds, or time is up. Call it every round, or every few milliseconds.
+	// return: the certificate holds, or it is Hurried. Call it every round, or every few milliseconds.
 	Spend(work, rounds int64) bool
+	// Hurried says that there is time for little more than an offer. The first offer shows how long one
+	// takes, and may clear it. Late says that there is no time at all, so that a first iterate is not worth
+	// finishing. Any thread may ask either, within a long step.
+	Hurried() bool
+	Late() bool
 	// Objective is that of the best primal that meets the promise on constraints.
 	// Without one it is +Inf, or −Inf when maximising.
 	Objective() float64

@@ -1,0 +1,58 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+const (
+	// Until a repair has been timed, it is taken to need this share of the time spent so far. Refinement
+	// can afford a safer guess, since it goes on if the repair turns out to be quick.
+	firstGuess, refiningGuess = 0.4, 1.5
+	// repairsKept leaves time for the last repair, and for the step that was under way before it.
+	repairsKept = 2
+	// A problem of up to quickNonzeros gets through its preparation and a repair in a moment.
+	quickNonzeros = 1 << 21
+)
+
+// clock decides when to stop, so that the last repair still ends before the context's deadline.
+type clock struct {
+	ctx   context.Context
+	began time.Time
+	large bool
+	guess float64
+	// The longest repairs so far: of a pair, and of each vector alone.
+	pair, primal, dual time.Duration
+}
+
+// Hurried implements stage.Ledger.
+func (c *clock) Hurried() bool {
+	if c.ctx.Err() != nil {
+		return true
+	}
+	deadline, limited := c.ctx.Deadline()
+	if !limited {
+		return false
+	}
+	now := time.Now()
+	return deadline.Sub(now) <= c.reserve(now)
+}
+
+func (c *clock) reserve(now time.Time) time.Duration {
+	if longest := max(c.pair, c.primal+c.dual); longest > 0 {
+		return repairsKept * longest
+	}
+	return time.Duration(c.guess * float64(now.Sub(c.began)))
+}
+
+// Late implements stage.Ledger.
+func (c *clock) Late() bool { return c.large && c.ctx.Err() != nil }
+
+// overdue says that even a repair must be given up. After a cancellation, unlike a deadline, one is still wanted.
+func (c *clock) overdue() bool { return c.large && errors.Is(c.ctx.Err(), context.DeadlineExceeded) }
+
+// timeRepair is for a defer. It raises longest to the time since began.
+func timeRepair(longest *time.Duration, began time.Time) {
+	*longest = max(*longest, time.Since(began), 1)
+}

@@ -1,0 +1,94 @@
+package solve
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/batchlp/batchlp/internal/gen"
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+// countdown is a context that ends once it has been asked so many times.
+type countdown struct {
+	context.Context
+	left  atomic.Int64
+	cause error
+}
+
+func (c *countdown) Err() error {
+	if c.left.Add(-1) < 0 {
+		return c.cause
+	}
+	return nil
+}
+
+func TestEndingAtAnyPointKeepsOnlySoundVectors(t *testing.T) {
+	eachFamily(t, func(t *testing.T, p lp.Problem) {
+		t.Parallel()
+		causes := []error{context.DeadlineExceeded, context.Canceled}
+		algorithms := []Algorithm{Auto, Auto, Auto, Parallel, Sequential}
+		for trial, asks := 0, int64(0); asks < 600; trial, asks = trial+1, asks+1+asks/6 {
+			ctx := &countdown{Context: t.Context(), cause: causes[trial%len(causes)]}
+			ctx.left.Store(asks)
+			claimed := Progress{Objective: math.NaN(), Gap: math.NaN()}
+			r, err := solveFrom(ctx, p, Options{Algorithm: algorithms[trial%len(algorithms)], Progress: func(now Progress) {
+				if now.Stage != stageCheck {
+					claimed = now
+				}
+			}}, 0)
+			if err != nil || r.Status != certify.Stopped && r.Status != certify.Solved {
+				t.Fatalf("after %d asks, got %+v, %v", asks, r.Report, err)
+			}
+			if !math.IsNaN(claimed.Objective) && r.Violation != 0 || claimed.Gap < math.Inf(1) && !(r.Gap <= claimed.Gap+1e-6) {
+				t.Fatalf("after %d asks and %v, the solver claimed %+v and the check found %+v", asks, ctx.cause, claimed, r.Report)
+			}
+		}
+	})
+}
+
+func TestALargeSolveGivesUpAtOnceWhenItsTimeHasPassed(t *testing.T) {
+	ctx, stop := context.WithDeadline(t.Context(), time.Now())
+	defer stop()
+	eachFamily(t, func(t *testing.T, p lp.Problem) {
+		start := mustSolve(t, p, Options{}).Vectors
+		if r, err := solveFrom(ctx, p, Options{Start: start}, 0); err != nil || r.Status != certify.Stopped || r.Primal != nil {
+			t.Errorf("got %+v, %v", r.Report, err)
+		}
+	})
+}
+
+// nearDeadline is a context that never ends, though its deadline may be here.
+type nearDeadline struct {
+	context.Context
+	here atomic.Bool
+}
+
+func (c *nearDeadline) Deadline() (time.Time, bool) { return time.Now(), c.here.Load() }
+
+func TestTheLastRepairComesBeforeTheDeadline(t *testing.T) {
+	for _, algorithm := range []Algorithm{Auto, Parallel, Sequential} {
+		ctx := &nearDeadline{Context: t.Context()}
+		r, err := solveFrom(ctx, gen.Covering(60_000, 1), Options{Epsilon: MinEpsilon, Algorithm: algorithm, Progress: func(p Progress) {
+			ctx.here.Store(p.Stage != stagePresolve && p.Stage != stageOpen)
+		}}, 0)
+		if err != nil || r.Status != certify.Stopped || r.Violation != 0 {
+			t.Errorf("%s: got %+v, %v", algorithm, r.Report, err)
+		}
+	}
+}
+
+func TestTheReserveFollowsTheLongestRepair(t *testing.T) {
+	began := time.Now()
+	c, now := clock{began: began, guess: 0.5}, began.Add(10*time.Second)
+	if got := c.reserve(now); got != 5*time.Second {
+		t.Errorf("before any repair, kept %v", got)
+	}
+	c.pair, c.primal, c.dual = 3*time.Second, 2*time.Second, 2*time.Second
+	if got := c.reserve(now); got != repairsKept*4*time.Second {
+		t.Errorf("kept %v", got)
+	}
+}
