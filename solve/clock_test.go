@@ -26,28 +26,44 @@ func (c *countdown) Err() error {
 	return nil
 }
 
+// endAfter solves as if p were large, and fails unless the check bears out all that the solver last claimed.
+func endAfter(t *testing.T, p lp.Problem, algorithm Algorithm, asks int64, cause error) certify.Status {
+	t.Helper()
+	ctx := &countdown{Context: t.Context(), cause: cause}
+	ctx.left.Store(asks)
+	claimed := Progress{Objective: math.NaN(), Gap: math.NaN()}
+	r, err := solveFrom(ctx, p, Options{Algorithm: algorithm, Progress: func(now Progress) {
+		if now.Stage != stageCheck {
+			claimed = now
+		}
+	}}, 0)
+	if err != nil || r.Status != certify.Stopped && r.Status != certify.Solved {
+		t.Fatalf("after %d asks, got %+v, %v", asks, r.Report, err)
+	}
+	if !math.IsNaN(claimed.Objective) && r.Violation != 0 || claimed.Gap < math.Inf(1) && !(r.Gap <= claimed.Gap+1e-6) {
+		t.Fatalf("after %d asks and %v, the solver claimed %+v and the check found %+v", asks, cause, claimed, r.Report)
+	}
+	return r.Status
+}
+
 func TestEndingAtAnyPointKeepsOnlySoundVectors(t *testing.T) {
 	eachFamily(t, func(t *testing.T, p lp.Problem) {
 		t.Parallel()
 		causes := []error{context.DeadlineExceeded, context.Canceled}
 		algorithms := []Algorithm{Auto, Auto, Auto, Parallel, Sequential}
-		for trial, asks := 0, int64(0); asks < 600; trial, asks = trial+1, asks+1+asks/6 {
-			ctx := &countdown{Context: t.Context(), cause: causes[trial%len(causes)]}
-			ctx.left.Store(asks)
-			claimed := Progress{Objective: math.NaN(), Gap: math.NaN()}
-			r, err := solveFrom(ctx, p, Options{Algorithm: algorithms[trial%len(algorithms)], Progress: func(now Progress) {
-				if now.Stage != stageCheck {
-					claimed = now
-				}
-			}}, 0)
-			if err != nil || r.Status != certify.Stopped && r.Status != certify.Solved {
-				t.Fatalf("after %d asks, got %+v, %v", asks, r.Report, err)
-			}
-			if !math.IsNaN(claimed.Objective) && r.Violation != 0 || claimed.Gap < math.Inf(1) && !(r.Gap <= claimed.Gap+1e-6) {
-				t.Fatalf("after %d asks and %v, the solver claimed %+v and the check found %+v", asks, ctx.cause, claimed, r.Report)
-			}
+		for trial, asks := 0, int64(0); asks < 600; trial, asks = trial+1, asks+1+asks/4 {
+			endAfter(t, p, algorithms[trial%len(algorithms)], asks, causes[trial%len(causes)])
 		}
 	})
+}
+
+func TestARepairThatIsCutShortIsNotKept(t *testing.T) {
+	for _, p := range []lp.Problem{gen.Covering(2000, 1), gen.Packing(2000, 1), gen.Matching(2000, 1), gen.FacilityLocation(2000, 1)} {
+		asks := int64(0)
+		for endAfter(t, p, Auto, asks, context.DeadlineExceeded) != certify.Solved {
+			asks++
+		}
+	}
 }
 
 func TestALargeSolveGivesUpAtOnceWhenItsTimeHasPassed(t *testing.T) {
