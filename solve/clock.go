@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 )
 
@@ -14,6 +15,8 @@ const (
 	repairsKept = 2
 	// A problem of up to quickNonzeros gets through its preparation and a repair in a moment.
 	quickNonzeros = 1 << 21
+	// lastRepair leaves most of Kubernetes' 30 s of grace for checking and writing the vectors.
+	lastRepair = 10 * time.Second
 )
 
 // clock decides when to stop, so that the last repair still ends before the context's deadline.
@@ -24,6 +27,9 @@ type clock struct {
 	guess float64
 	// The longest repairs so far: of a pair, and of each vector alone.
 	pair, primal, dual time.Duration
+	// cancelled is when a repair first met the cancelled context.
+	cancelled time.Time
+	noticed   sync.Once
 }
 
 // Hurried implements stage.Ledger.
@@ -49,8 +55,18 @@ func (c *clock) reserve(now time.Time) time.Duration {
 // Late implements stage.Ledger.
 func (c *clock) Late() bool { return c.large && c.ctx.Err() != nil }
 
-// overdue says that even a repair must be given up. After a cancellation, unlike a deadline, one is still wanted.
-func (c *clock) overdue() bool { return c.large && errors.Is(c.ctx.Err(), context.DeadlineExceeded) }
+// overdue says that even a repair must be given up: at a deadline, or lastRepair after a cancellation.
+func (c *clock) overdue() bool {
+	if !c.large {
+		return false
+	}
+	err := c.ctx.Err()
+	if err == nil || errors.Is(err, context.DeadlineExceeded) {
+		return err != nil
+	}
+	c.noticed.Do(func() { c.cancelled = time.Now() })
+	return time.Since(c.cancelled) > lastRepair
+}
 
 // timeRepair is for a defer. It raises longest to the time since began.
 func timeRepair(longest *time.Duration, began time.Time) {

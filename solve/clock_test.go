@@ -71,7 +71,7 @@ func TestALargeSolveGivesUpAtOnceWhenItsTimeHasPassed(t *testing.T) {
 	defer stop()
 	eachFamily(t, func(t *testing.T, p lp.Problem) {
 		start := mustSolve(t, p, Options{}).Vectors
-		if r, err := solveFrom(ctx, p, Options{Start: start}, 0); err != nil || r.Status != certify.Stopped || r.Primal != nil {
+		if r, err := solveFrom(ctx, p, Options{Start: start}, 0); err != nil || r.Status != certify.Stopped || r.Primal != nil || r.Dual != nil {
 			t.Errorf("got %+v, %v", r.Report, err)
 		}
 	})
@@ -99,12 +99,24 @@ func TestTheLastRepairComesBeforeTheDeadline(t *testing.T) {
 
 func TestTheReserveFollowsTheLongestRepair(t *testing.T) {
 	began := time.Now()
-	c, now := clock{began: began, guess: 0.5}, began.Add(10*time.Second)
+	c, now := &clock{began: began, guess: 0.5}, began.Add(10*time.Second)
 	if got := c.reserve(now); got != 5*time.Second {
 		t.Errorf("before any repair, kept %v", got)
 	}
 	c.pair, c.primal, c.dual = 3*time.Second, 2*time.Second, 2*time.Second
 	if got := c.reserve(now); got != repairsKept*4*time.Second {
 		t.Errorf("kept %v", got)
+	}
+}
+
+func TestARepairOutlastsACancellationForAWhileOnly(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	c := &clock{ctx: ctx, large: true}
+	if c.overdue() {
+		t.Error("the last repair was given up at once")
+	}
+	if c.cancelled = c.cancelled.Add(-2 * lastRepair); !c.overdue() {
+		t.Error("the last repair was never given up")
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -41,6 +42,10 @@ func solveFrom(ctx context.Context, p lp.Problem, o Options, quick int64) (*Resu
 
 	d.large = p.Size().Nonzeros > quick
 	vectors := d.solve(p)
+	// The zero prices that a ledger starts with are no answer, and are not worth checking or storing.
+	if vectors.Primal == nil && !slices.ContainsFunc(vectors.Dual, func(y float64) bool { return y != 0 }) {
+		vectors = lp.Vectors{}
+	}
 	d.enter(stageCheck)
 	d.count(2*p.Size().Nonzeros, 1)
 	report := certify.Check(p, vectors, certify.Options{Epsilon: o.Epsilon, Run: d.pool.Run})
