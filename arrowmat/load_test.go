@@ -14,6 +14,8 @@ import (
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/gen"
+	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/testenv"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -162,6 +164,17 @@ func TestMemoryLimit(t *testing.T) {
 	check(t, errors.Join(err, plan.Fits()))
 	_, err = plan.Load(t.Context())
 	refused(t, err, fault.Data, "memory_limit")
+}
+
+func TestTheHighEstimateCoversAGraphThatListsEachEdgeOnce(t *testing.T) {
+	dir := t.TempDir()
+	check(t, jobdir.Write(dir, gen.VertexCover(200_000, 1), jobdir.Options{}))
+	spec := specOf(t, local, dir)
+	plan, err := arrowmat.NewPlan(t.Context(), local, spec)
+	check(t, err)
+	if need := load(t, spec).Memory; plan.Memory >= need || plan.MostMemory < need-need/100 {
+		t.Errorf("estimated %d to %d bytes before loading, and %d after", plan.Memory, plan.MostMemory, need)
+	}
 }
 
 func TestMemoryLimitStopsAFileThatIsLongerThanItLooks(t *testing.T) {

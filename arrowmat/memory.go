@@ -2,11 +2,13 @@ package arrowmat
 
 import (
 	"math"
+	"slices"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/dustin/go-humanize"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // What a job needs, in bytes.
@@ -18,8 +20,11 @@ const (
 	rowBytes, colBytes     = 120, 48
 	// The working set has its entries by columns and by rows, with some padding, and more vectors.
 	setCopies, setColBytes = 2.2, 44
-	// It takes all columns unless there are wideCols for each row, and then seldom more than wideShare of them.
-	wideCols, wideShare = 3, 0.35
+	// It takes all columns unless there are wideCols for each row. Then it seldom takes more than costedShare
+	// of them when minimising, or wideShare under another goal. A linear system uses them all.
+	wideCols, costedShare, wideShare = 3, 0.35, 0.65
+	// coreShare is the part of a graph's edges that peeling seldom leaves more of.
+	coreShare = 0.7
 	// Facility location's working set has about half of the pairs, in three copies.
 	pairBytes, clientBytes = 27, 200
 	// While loading, an id that is not a small integer has a slot in a hash table and an entry in a sort.
@@ -31,6 +36,7 @@ const (
 // footprint is the sizes that decide a job's memory.
 type footprint struct {
 	kind Kind
+	goal lp.Goal
 	// listed counts the rows of edges, and edges those left once repeats are merged.
 	listed, edges int64
 	valued        bool
@@ -56,36 +62,41 @@ func (f footprint) solving(perEdge int64) int64 {
 	case FacilityLocation:
 		return f.edges*pairBytes + f.things*clientBytes
 	case VertexCover:
-		return f.edges*perEdge + linearBytes(2*f.edges, f.edges, f.things, false)
+		return f.edges*perEdge + linearBytes(2*f.edges, f.edges, f.things, false, 1)
 	case DominatingSet:
-		return f.edges*perEdge + linearBytes(2*f.edges+f.things, f.things, f.things, false)
+		return f.edges*perEdge + linearBytes(2*f.edges+f.things, f.things, f.things, false, 1)
 	case Matching:
-		// Its first working set is often most of the edges.
-		return f.edges*perEdge + linearBytes(2*f.edges, max(f.things, f.edges/2), f.edges, false)
+		return f.edges*perEdge + linearBytes(2*f.edges, f.things, f.edges, false, 1)
 	case DensestSubgraph:
-		// Peeling usually leaves under half of the edges, which have a row and two columns each.
-		return f.edges*perEdge + linearBytes(2*f.edges, f.things+f.edges/2, f.edges, false)
+		// Each edge of the core has a row and two columns.
+		core := int64(coreShare * float64(f.edges))
+		return f.edges*perEdge + linearBytes(4*core, f.things+core, 2*core, false, 1)
 	}
-	return linearBytes(f.edges, f.rows, f.things-f.rows, f.valued)
+	rows, cols, share := f.rows, f.things-f.rows, wideShare
+	switch {
+	case cols < wideCols*rows || f.kind == LinearSystem:
+		share = 1
+	case f.kind == Covering || f.kind == Mixed && f.goal == lp.Minimize:
+		share = costedShare
+	}
+	return linearBytes(f.edges, rows, cols, f.valued, share)
 }
 
-func linearBytes(nonzeros, rows, cols int64, valued bool) int64 {
+// linearBytes is for an LP whose working set has that share of the columns.
+func linearBytes(nonzeros, rows, cols int64, valued bool, share float64) int64 {
 	entries := nonzeros * indexBytes
 	if valued {
 		entries += nonzeros * valueBytes
 	}
 	// The working set's values are in single precision.
 	set := setCopies*float64(min(entries, 2*nonzeros*indexBytes)) + float64(cols*setColBytes)
-	if cols >= wideCols*rows {
-		set *= wideShare
-	}
-	return entries + rows*rowBytes + cols*colBytes + int64(set)
+	return entries + rows*rowBytes + cols*colBytes + int64(share*set)
 }
 
 // guess works from metadata alone. Where that is silent it guesses low, as Load checks again.
 func (p *Plan) guess() footprint {
 	edges := p.edges
-	f := footprint{kind: p.spec.Kind, listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads)}
+	f := footprint{kind: p.spec.Kind, goal: p.spec.Goal, listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads)}
 	if p.spec.Kind.isGraph() {
 		f.edges /= 2 // Many lists have both directions.
 	}
@@ -113,6 +124,17 @@ func (p *Plan) guess() footprint {
 		}
 	}
 	return f
+}
+
+// estimate sets Memory and MostMemory.
+func (p *Plan) estimate() {
+	f := p.guess()
+	p.Memory = f.peak()
+	f.edges = f.listed
+	p.MostMemory = f.peak()
+	if slices.ContainsFunc(p.Tables, func(t TableSummary) bool { return !t.Exact }) {
+		p.MostMemory *= 2
+	}
 }
 
 // Fits returns a fault.Data error, with the size needed, if the estimate is past the spec's MemoryLimit.

@@ -18,9 +18,10 @@ type Plan struct {
 	Objects []ingest.Object
 	// Tables sums up each table that is given, in the same order.
 	Tables []TableSummary
-	// Memory estimates the whole job's peak, in bytes, solving included.
-	Memory   int64
-	Warnings []string
+	// Memory estimates the whole job's peak, in bytes, solving included. MostMemory allows for what metadata
+	// cannot tell: that a graph lists no edge twice, or that a text file is longer than its start suggests.
+	Memory, MostMemory int64
+	Warnings           []string
 
 	spec  Spec
 	edges *ingest.Table
@@ -83,7 +84,7 @@ func NewPlan(ctx context.Context, st store.Store, spec Spec) (*Plan, error) {
 	if err := p.checkBounds(); err != nil {
 		return nil, err
 	}
-	p.Memory = p.guess().peak()
+	p.estimate()
 	return p, nil
 }
 

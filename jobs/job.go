@@ -67,7 +67,7 @@ func (j *job) run(ctx context.Context) error {
 	if err := j.plan.Fits(); err != nil {
 		return err
 	}
-	if need := j.batch.slotsFor(reservation(j.plan)); need > j.slots {
+	if need := j.batch.slotsFor(j.plan.MostMemory); need > j.slots {
 		return needsSlots(need)
 	}
 	defer j.batch.heap.Admit(j.plan.Memory)()
@@ -163,14 +163,6 @@ func (j *job) isSameJob(c *results.Certificate) bool {
 func isAbsentOrBroken(err error) bool {
 	kind := fault.KindOf(err)
 	return kind == fault.Missing || kind == fault.Data
-}
-
-// reservation doubles an estimate that rests on a sample of a text file.
-func reservation(plan *arrowmat.Plan) int64 {
-	if slices.ContainsFunc(plan.Tables, func(t arrowmat.TableSummary) bool { return !t.Exact }) {
-		return 2 * plan.Memory
-	}
-	return plan.Memory
 }
 
 func (j *job) enter(phase Phase) {

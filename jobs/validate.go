@@ -58,7 +58,7 @@ func (j *job) validate(ctx context.Context, check *Check, load bool) (err error)
 		if err != nil {
 			return err
 		}
-		check.Warnings = model.Warnings
+		check.Warnings, j.plan.Memory, j.plan.MostMemory = model.Warnings, model.Memory, model.Memory
 	}
 	if j.settings.Output == "" {
 		check.Warnings = append(check.Warnings, "the manifest has no output, so run will need --output")

@@ -28,11 +28,14 @@ func Check(c jobs.Check) string {
 		b.line(table.Name, "%s in %s (%s)", rows, count(table.Objects, "file", "files"), size(table.Bytes))
 		b.line("", "%s", strings.Join(table.Fields, "; "))
 	}
-	if c.MemoryLimit > 0 {
-		b.line("memory", "about %s, of %s allowed", size(c.Plan.Memory), size(c.MemoryLimit))
-	} else {
-		b.line("memory", "about %s", size(c.Plan.Memory))
+	memory := "about " + size(c.Plan.Memory)
+	if size(c.Plan.MostMemory) != size(c.Plan.Memory) {
+		memory += " to " + size(c.Plan.MostMemory)
 	}
+	if c.MemoryLimit > 0 {
+		memory += ", of " + size(c.MemoryLimit) + " allowed"
+	}
+	b.line("memory", "%s", memory)
 	if c.UpToDate {
 		b.line("output", "%s (up to date)", location(c.Output))
 	} else if c.Output != "" {
