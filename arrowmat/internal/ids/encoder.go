@@ -21,6 +21,8 @@ type Encoder struct {
 	waiting    [shards][]pending
 	// repeats are the rows whose id is that of the row before.
 	repeats []int32
+	// integers is the column that is being encoded, if it holds integers.
+	integers []uint64
 
 	// entryCodes has the code of each entry of dictionary that has been used, and 0 for the others.
 	// An entry that no row uses is not an id.
@@ -76,6 +78,7 @@ func (e *Encoder) encodeIntegers(column arrow.Array, codes []int32) error {
 	} else if seen>>63 == 1 {
 		e.set.unsigned.Store(true)
 	}
+	e.integers = values
 	return e.flush(codes, func(s *shard, p pending) (uint32, error) { return s.addInteger(e.set.budget, values[p.row], p.hash) })
 }
 
@@ -156,6 +159,9 @@ func (e *Encoder) flushShard(number int, codes []int32, add func(*shard, pending
 	if s.count > cachedIDs {
 		e.warm(s, waiting)
 	}
+	if s.integers != nil {
+		waiting = e.findKnown(s, number, waiting, codes)
+	}
 	for _, p := range waiting {
 		count, err := add(s, p)
 		if err != nil {
@@ -164,6 +170,27 @@ func (e *Encoder) flushShard(number int, codes []int32, add func(*shard, pending
 		codes[p.row] = codeOf(number, count)
 	}
 	return nil
+}
+
+// findKnown gives codes to the integers that lie in or near their own slots, with no branch to mispredict,
+// and returns the rest. An empty slot matches none, since 0 is its own code and never waits.
+func (e *Encoder) findKnown(s *shard, number int, waiting []pending, codes []int32) []pending {
+	const probes = 3
+	slots, ids := s.integers, e.integers
+	for probe := range uint64(probes) {
+		left := 0
+		for _, p := range waiting {
+			slot := &slots[(p.hash+probe)&uint64(len(slots)-1)]
+			codes[p.row], waiting[left] = codeOf(number, slot.count), p
+			missed := 0
+			if slot.id() != ids[p.row] {
+				missed = 1
+			}
+			left += missed
+		}
+		waiting = waiting[:left]
+	}
+	return waiting
 }
 
 // warm reads what the lookups are about to. Its short loops have many cache misses under way at once,

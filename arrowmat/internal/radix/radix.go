@@ -63,6 +63,14 @@ func (s *Sorter[V]) Sort(e Entries[V], threads int) {
 		s.sortInCache(e, keys)
 		return
 	}
+	if n := len(e.Major); threads > 1 {
+		// Many equal keys can leave one side with too little to be worth a thread.
+		if low := e.split(); min(low, n-low) > n/4 {
+			ends := [...]int{0, low, n}
+			both(func(half int) { s.Sort(e.Slice(ends[half], ends[half+1]), (threads+half)/2) })
+			return
+		}
+	}
 	var group errgroup.Group
 	group.SetLimit(max(threads, 1))
 	start := 0
