@@ -107,6 +107,9 @@ func (j *job) loadAndSolve(ctx, work context.Context) error {
 	if wasInterrupted {
 		return j.checkpoint(ctx, certificate, vectors)
 	}
+	if result.unrounded && result.Status == certify.Solved {
+		return j.saveUnrounded(ctx, certificate, vectors)
+	}
 	return j.publish(ctx, certificate, vectors)
 }
 

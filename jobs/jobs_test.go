@@ -167,6 +167,19 @@ func TestAttemptThatFallsBehindKeepsTheCheckpoint(t *testing.T) {
 	}
 }
 
+func TestSolvedJobWithNoTimeToRoundIsNotFinished(t *testing.T) {
+	t.Parallel()
+	path := coveringJob(t, 2_200_000, "output: out\nepsilon: 0.5\nround: true")
+	// The checkpoint leaves the next attempt little to do before it rounds.
+	saved := interruptWhen(t, path, Options{}, func(p Progress) bool { return p.Phase == Rounding })[0]
+	if o := stopWhen(t, path, false, func(p Progress) bool { return p.Phase == Rounding }, certify.Stopped); o.Certificate != nil {
+		t.Errorf("committed a %s result with the outputs %v", o.Certificate.Status, o.Certificate.Outputs)
+	}
+	if _, err := os.Stat(filepath.Join(saved.Output, "checkpoint.json")); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestDamagedVectorsDoNotOutrankNewOnes(t *testing.T) {
 	t.Parallel()
 	path := coveringJob(t, 50_000, "output: out\nepsilon: 0.0001")

@@ -103,3 +103,15 @@ func (j *job) checkpoint(ctx context.Context, c *results.Certificate, vectors []
 	}
 	return interrupted(ctx, fmt.Sprintf("the best vectors are saved as run %s, and the next attempt starts from them", c.Run))
 }
+
+// saveUnrounded keeps a solved LP that lacks its plan as a checkpoint. Committed, it would pass for finished,
+// and no rerun would round it. It always returns an error.
+func (j *job) saveUnrounded(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
+	writing, cancel := withGrace(ctx)
+	defer cancel()
+	if err := j.output.SaveCheckpoint(writing, c, vectors); err != nil {
+		return err
+	}
+	return fmt.Errorf("%w after %s, with the LP solved but not rounded; its vectors are saved as run %s, and the next attempt starts from them",
+		errTimeLimit, j.settings.TimeLimit, c.Run)
+}

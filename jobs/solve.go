@@ -17,6 +17,8 @@ import (
 type answer struct {
 	*solve.Result
 	integer certify.IntegerReport
+	// unrounded says that time ran out before the plan that the manifest asks for.
+	unrounded bool
 }
 
 // roundingShare is the part of the remaining time that the LP must leave for rounding.
@@ -40,7 +42,7 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 	if err != nil {
 		return answer{}, fmt.Errorf("solving: %w", err)
 	}
-	a := answer{result, certify.IntegerReport{Objective: math.NaN(), Gap: math.NaN()}}
+	a := answer{Result: result, integer: certify.IntegerReport{Objective: math.NaN(), Gap: math.NaN()}}
 	if j.settings.Round && ctx.Err() == nil {
 		err = j.round(work, model, &a)
 	}
@@ -58,7 +60,7 @@ func (j *job) round(ctx context.Context, model *arrowmat.Model, a *answer) error
 			model.DualID(short.Row), short.Lower, short.Reach)
 		return nil
 	}
-	if errors.Is(err, solve.ErrNothingToRound) {
+	if a.unrounded = errors.Is(err, solve.ErrNoTimeToRound); a.unrounded || errors.Is(err, solve.ErrNothingToRound) {
 		j.warn("nothing was rounded: %v", err)
 		return nil
 	}
@@ -68,7 +70,7 @@ func (j *job) round(ctx context.Context, model *arrowmat.Model, a *answer) error
 	if err != nil {
 		return fmt.Errorf("rounding: %w", err)
 	}
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+	if a.SearchCutShort && !errors.Is(ctx.Err(), context.Canceled) {
 		j.warn("time_limit cut the search for a whole-number solution short; with more time and --force it may improve")
 	}
 	a.Stages = append(a.Stages, solve.Stage{Name: string(Rounding), Elapsed: time.Since(started)})

@@ -2,7 +2,9 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -118,5 +120,32 @@ func TestARepairOutlastsACancellationForAWhileOnly(t *testing.T) {
 	}
 	if c.cancelled = c.cancelled.Add(-2 * lastRepair); !c.overdue() {
 		t.Error("the last repair was never given up")
+	}
+}
+
+func TestRoundingALargeProblemHeedsTheTime(t *testing.T) {
+	p := gen.Covering(2000, 1)
+	solved := mustSolve(t, p, Options{})
+	round := func(ctx context.Context, quick int64) (Result, error) {
+		r := *solved
+		err := roundFrom(ctx, p, &r, RoundOptions{}, quick)
+		return r, err
+	}
+	want, err := round(t.Context(), quickNonzeros)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ample, stop := context.WithTimeout(t.Context(), time.Hour)
+	if got, err := round(ample, 0); err != nil || got.SearchCutShort || !slices.Equal(got.Integer, want.Integer) {
+		t.Errorf("with ample time, got another plan or %v", err)
+	}
+	near := &nearDeadline{Context: t.Context()}
+	near.here.Store(true)
+	if got, err := round(near, 0); err != nil || !got.SearchCutShort || got.Integer == nil {
+		t.Errorf("with little time, got no first plan or %v", err)
+	}
+	stop()
+	if got, err := round(ample, 0); !errors.Is(err, ErrNoTimeToRound) || got.Integer != nil {
+		t.Errorf("with no time, got %v", err)
 	}
 }

@@ -59,4 +59,6 @@ type Result struct {
 	Stages []Stage
 	// History samples Progress, at most a few hundred times.
 	History []Progress
+	// SearchCutShort says that Round ran out of time, so that more might give a better plan.
+	SearchCutShort bool
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/rounding"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -35,6 +34,9 @@ func (e *NoPlanError) Error() string {
 // ErrNothingToRound is Round's answer for a result that is infeasible or unbounded.
 var ErrNothingToRound = errors.New("an infeasible or unbounded problem has no best whole-number solution")
 
+// ErrNoTimeToRound is Round's answer when its context ends before a large problem has a first plan.
+var ErrNoTimeToRound = errors.New("time ran out before there was a whole-number solution")
+
 // CanRound returns nil for covering, packing, facility location, vertex cover, dominating set and
 // matching. For any other problem it gives the reason why Round refuses it.
 func CanRound(problem lp.Problem) error {
@@ -57,12 +59,17 @@ func CanRound(problem lp.Problem) error {
 // sets result.Integer and, for facility location, result.IntegerAssignment. The plan has passed
 // [certify.CheckInteger], which also gives its objective and gap.
 //
-// Effort is counted in work, not time, so the plan is repeatable. If ctx ends first, even before the
-// call, Round still succeeds, with the best plan so far.
+// Effort is counted in work, not time, so the plan is repeatable. If ctx ends first, Round gives the
+// best plan so far. It makes a first one even then, unless the problem has millions of nonzeros. For those
+// it returns at once, and a pass that was under way may go on reading problem and result's vectors for a while.
 //
 // On an error, result is unchanged and its LP answer stands. Besides the refusals of [CanRound],
-// expect [ErrNothingToRound] and *[NoPlanError].
+// expect [ErrNothingToRound], [ErrNoTimeToRound] and *[NoPlanError].
 func Round(ctx context.Context, problem lp.Problem, result *Result, options RoundOptions) error {
+	return roundFrom(ctx, problem, result, options, quickNonzeros)
+}
+
+func roundFrom(ctx context.Context, problem lp.Problem, result *Result, options RoundOptions, quick int64) error {
 	if err := CanRound(problem); err != nil {
 		return err
 	}
@@ -72,22 +79,17 @@ func Round(ctx context.Context, problem lp.Problem, result *Result, options Roun
 	if result.Status == certify.Infeasible || result.Status == certify.Unbounded {
 		return ErrNothingToRound
 	}
-	if expandable, ok := problem.(interface{ Linear() *lp.Linear }); ok {
-		problem = expandable.Linear()
-	}
 	if options.Threads <= 0 {
 		options.Threads = runtime.GOMAXPROCS(0)
 	}
-	plan, err := rounding.Round(ctx, problem, result.Vectors, rounding.Options(options))
-	if short, ok := errors.AsType[*rounding.ShortRowError](err); ok {
-		return (*NoPlanError)(short)
+	search := planSearch{problem, result.Vectors, result.Bound, options}
+	run := search.run
+	if problem.Size().Nonzeros > quick {
+		run = search.runInTime
 	}
-	if err != nil {
-		return ErrNothingToRound
+	found := run(ctx)
+	if found.err == nil {
+		result.Integer, result.IntegerAssignment, result.SearchCutShort = found.Integer, found.IntegerAssignment, found.cutShort
 	}
-	if _, err := certify.CheckInteger(problem, plan, result.Bound); err != nil {
-		return fmt.Errorf("rounding failed its own check: %w", err)
-	}
-	result.Integer, result.IntegerAssignment = plan.Integer, plan.IntegerAssignment
-	return nil
+	return found.err
 }

@@ -20,7 +20,7 @@ func TestSortMatchesTheLibrarys(t *testing.T) {
 	}
 	var sorter Sorter[uint64]
 	for name, shape := range shapes {
-		for _, n := range []int{0, 1, insertionRun, insertionRun + 1, 1000, cacheRun, 2*cacheRun + 1, 2*cacheRun + 2, 3*cacheRun + 1} {
+		for _, n := range []int{0, 1, insertionRun, insertionRun + 1, 1000, cacheRun, 2 * cacheRun, 2*cacheRun + 1, 2*cacheRun + 2} {
 			keys, e := make([]uint64, n), Entries[uint64]{Major: make([]int32, n), Minor: make([]int32, n)}
 			for i := range keys {
 				keys[i] = shape(i)

@@ -1,0 +1,82 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/rounding"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+type planSearch struct {
+	problem lp.Problem
+	guide   lp.Vectors
+	bound   float64
+	options RoundOptions
+}
+
+type foundPlan struct {
+	lp.Vectors
+	cutShort bool
+	err      error
+}
+
+func (s planSearch) run(ctx context.Context) foundPlan {
+	problem := s.problem
+	if linear := lp.AsLinear(problem, nil); linear != nil {
+		problem = linear
+	}
+	plan, err := rounding.Round(ctx, problem, s.guide, rounding.Options(s.options))
+	cutShort := ctx.Err() != nil
+	if short, ok := errors.AsType[*rounding.ShortRowError](err); ok {
+		return foundPlan{err: (*NoPlanError)(short)}
+	}
+	if err != nil {
+		return foundPlan{err: ErrNothingToRound}
+	}
+	if _, err := certify.CheckInteger(problem, plan, s.bound); err != nil {
+		return foundPlan{err: fmt.Errorf("rounding failed its own check: %w", err)}
+	}
+	return foundPlan{Vectors: plan, cutShort: cutShort}
+}
+
+// runInTime is for a problem so large that the passes before and after the search take seconds. Before a
+// deadline it first makes a plan with no search, which also shows how long before it the search must end.
+func (s planSearch) runInTime(ctx context.Context) foundPlan {
+	deadline, limited := ctx.Deadline()
+	if !limited {
+		return s.runUntil(ctx, ctx)
+	}
+	began := time.Now()
+	never, cancel := context.WithCancel(ctx)
+	cancel()
+	first := s.runUntil(ctx, never)
+	passes := time.Since(began)
+	if first.err != nil || time.Until(deadline) < 2*passes {
+		return first
+	}
+	searching, cancel := context.WithDeadline(ctx, deadline.Add(-passes))
+	defer cancel()
+	if better := s.runUntil(ctx, searching); !errors.Is(better.err, ErrNoTimeToRound) {
+		return better
+	}
+	return first
+}
+
+// runUntil searches while searching lasts, and waits for the plan only while waiting does.
+func (s planSearch) runUntil(waiting, searching context.Context) foundPlan {
+	if waiting.Err() != nil {
+		return foundPlan{err: ErrNoTimeToRound}
+	}
+	done := make(chan foundPlan, 1)
+	go func() { done <- s.run(searching) }()
+	select {
+	case found := <-done:
+		return found
+	case <-waiting.Done():
+		return foundPlan{err: ErrNoTimeToRound}
+	}
+}
