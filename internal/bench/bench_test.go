@@ -104,6 +104,7 @@ func TestModesRun(t *testing.T) {
 		"1 of 1 jobs were certified":   {"-mode", "tight", "-only", "packing", "-sizes", "2000"},
 		"| 1 thread, s | 2 threads, s": {"-mode", "threads", "-only", "covering", "-sizes", "2000"},
 		"over 1 jobs":                  {"-mode", "warm", "-only", "facility-location,linear-system", "-sizes", "2000"},
+		"| mixed | SIGTERM | 0.3 |":    {"-mode", "stop", "-only", "mixed", "-sizes", "2e4", "-limit", "300ms"},
 		"| covering | 4,000 |":         {"-mode", "scale", "-only", "covering", "-sizes", "2e3,4e3"},
 		"| strings-shuffled | 2,000 |": {"-mode", "load", "-only", "strings-shuffled", "-sizes", "2000"},
 	} {

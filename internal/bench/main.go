@@ -50,6 +50,7 @@ var modes = map[string]mode{
 	"threads": {(*bench).threads, 0.01, 5, 800e3, []int64{1e6}, time.Minute},
 	"warm":    {(*bench).warm, 0.01, 5, 50e3, []int64{5e5}, time.Minute},
 	"scale":   {(*bench).scale, 0.01, 1, 0, []int64{1e7, 1e8}, time.Hour},
+	"stop":    {(*bench).stopping, 1e-6, 1, 0, []int64{1e8}, 30 * time.Second},
 	"load":    {(*bench).load, 0.5, 3, 0, []int64{2e7}, 10 * time.Minute},
 }
 
@@ -67,7 +68,7 @@ func main() {
 func run(ctx context.Context, args []string, out, log io.Writer) error {
 	b := &bench{out: out, log: log, minNonzeros: -1, peerNames: []string{"highs", "clp"}}
 	flags := b.flags()
-	name := flags.String("mode", "peers", "peers, tight, threads, warm, scale or load")
+	name := flags.String("mode", "peers", "peers, tight, threads, warm, scale, stop or load")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
