@@ -155,7 +155,6 @@ func TestAttemptWithoutVectorsKeepsEarlierOnes(t *testing.T) {
 }
 
 func TestAttemptThatFallsBehindKeepsTheCheckpoint(t *testing.T) {
-	t.Parallel()
 	// A job this large does not repair its start once its time has passed.
 	path := coveringJob(t, 2_200_000, "output: out\nepsilon: 0.001")
 	first := interruptWhen(t, path, Options{}, func(p Progress) bool { return p.Best.Stage == "refine" })[0]
@@ -168,7 +167,6 @@ func TestAttemptThatFallsBehindKeepsTheCheckpoint(t *testing.T) {
 }
 
 func TestSolvedJobWithNoTimeToRoundIsNotFinished(t *testing.T) {
-	t.Parallel()
 	path := coveringJob(t, 2_200_000, "output: out\nepsilon: 0.5\nround: true")
 	// The checkpoint leaves the next attempt little to do before it rounds.
 	saved := interruptWhen(t, path, Options{}, func(p Progress) bool { return p.Phase == Rounding })[0]
