@@ -22,9 +22,7 @@ func (j *job) checkpoint(ctx context.Context, c *results.Certificate, vectors []
 	if !slices.ContainsFunc(vectors, func(v results.Vector) bool { return v.Name == string(arrowmat.Primal) }) {
 		return interrupted(ctx, "there were no vectors to save yet")
 	}
-	writing, cancel := withGrace(ctx)
-	defer cancel()
-	if err := j.output.SaveCheckpoint(writing, c, vectors); err != nil {
+	if err := j.save(ctx, c, vectors); err != nil {
 		return interrupted(ctx, "the vectors could not be saved: "+err.Error())
 	}
 	return interrupted(ctx, fmt.Sprintf("the best vectors are saved as run %s, and the next attempt starts from them", c.Run))
@@ -33,13 +31,17 @@ func (j *job) checkpoint(ctx context.Context, c *results.Certificate, vectors []
 // saveUnrounded keeps a solved LP that lacks its plan as a checkpoint. Committed, it would pass for finished,
 // and no rerun would round it. It always returns an error.
 func (j *job) saveUnrounded(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
-	writing, cancel := withGrace(ctx)
-	defer cancel()
-	if err := j.output.SaveCheckpoint(writing, c, vectors); err != nil {
+	if err := j.save(ctx, c, vectors); err != nil {
 		return err
 	}
 	return fmt.Errorf("%w after %s, with the LP solved but not rounded; its vectors are saved as run %s, and the next attempt starts from them",
 		errTimeLimit, j.settings.TimeLimit, c.Run)
+}
+
+func (j *job) save(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
+	writing, cancel := withGrace(ctx)
+	defer cancel()
+	return j.output.SaveCheckpoint(writing, c, vectors)
 }
 
 // isBehind says whether c is unfinished and further from an answer than an earlier result of the same job.

@@ -51,9 +51,9 @@ func (s planSearch) runInTime(ctx context.Context) foundPlan {
 		return s.runUntil(ctx, ctx)
 	}
 	began := time.Now()
-	never, cancel := context.WithCancel(ctx)
+	noSearch, cancel := context.WithCancel(ctx)
 	cancel()
-	first := s.runUntil(ctx, never)
+	first := s.runUntil(ctx, noSearch)
 	passes := time.Since(began)
 	if first.err != nil || time.Until(deadline) < 2*passes {
 		return first

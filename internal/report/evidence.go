@@ -99,8 +99,8 @@ func (e *evidence) reload(v *verify.Verdict, err error) {
 		return
 	}
 	e.model, e.problem, e.vectors = v.Model, v.Model.Problem, v.Vectors
-	if graph, ok := e.problem.(interface{ Linear() *lp.Linear }); ok {
-		e.problem = graph.Linear()
+	if linear := lp.AsLinear(e.problem, nil); linear != nil {
+		e.problem = linear
 	}
 }
 

@@ -22,16 +22,10 @@ type IntegerReport struct {
 // only [Rounding]. It measures the solution against bound, a proven bound on the LP's optimum.
 // The error names the first fault by its position.
 func CheckInteger(p lp.Problem, v lp.Vectors, bound float64) (IntegerReport, error) {
-	switch p := p.(type) {
-	case *lp.Linear:
-		return checkWholeLinear(p, v, bound)
-	case *lp.VertexCover:
-		return checkWholeLinear(p.Linear(), v, bound)
-	case *lp.DominatingSet:
-		return checkWholeLinear(p.Linear(), v, bound)
-	case *lp.Matching:
-		return checkWholeLinear(p.Linear(), v, bound)
-	case *lp.FacilityLocation:
+	if linear := lp.AsLinear(p, nil); linear != nil {
+		return checkWholeLinear(linear, v, bound)
+	}
+	if p, ok := p.(*lp.FacilityLocation); ok {
 		return checkWholeFacilities(p, v, bound)
 	}
 	return IntegerReport{}, errors.New("this kind of problem has no whole-number form")

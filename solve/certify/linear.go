@@ -129,11 +129,17 @@ func measureDual(p *lp.Linear, y []float64, wanted bool, sign, costSign float64,
 		}
 		k, rows, cols := piece-1, p.A.Rows, p.A.Cols()
 		part := rowTerms(p, y, sign, k*rows/dualPieces, piece*rows/dualPieces)
-		var products [256]float64
-		for first, end := k*cols/dualPieces, piece*cols/dualPieces; first < end; first += len(products) {
-			block := products[:min(len(products), end-first)]
-			p.A.Dots(block, first, y)
-			part.addColumns(p, first, block, y, sign, costSign)
+		for j := k * cols / dualPieces; j < piece*cols/dualPieces; j++ {
+			cost := costSign * p.CostAt(j)
+			excess := sign*p.A.Dot(j, y) - cost
+			if excess <= 0 {
+				continue
+			}
+			if upper := p.UpperAt(j); !math.IsInf(upper, 1) {
+				part.box += excess * upper
+			} else if !(excess <= Rounding*(mass(p.A, j, y)+math.Abs(cost))) || math.IsInf(excess, 1) {
+				part.valid = false
+			}
 		}
 		parts[k] = part
 	})
@@ -143,23 +149,6 @@ func measureDual(p *lp.Linear, y []float64, wanted bool, sign, costSign float64,
 	}
 	total.valid = total.valid && total.gain+total.loss+total.box <= math.MaxFloat64
 	return total
-}
-
-// addColumns charges for each column, from first on, whose product with sign·y is over its cost.
-func (t *dualTerms) addColumns(p *lp.Linear, first int, products, y []float64, sign, costSign float64) {
-	for k, product := range products {
-		j := first + k
-		cost := costSign * p.CostAt(j)
-		excess := sign*product - cost
-		if excess <= 0 {
-			continue
-		}
-		if upper := p.UpperAt(j); !math.IsInf(upper, 1) {
-			t.box += excess * upper
-		} else if !(excess <= Rounding*(mass(p.A, j, y)+math.Abs(cost))) || math.IsInf(excess, 1) {
-			t.valid = false
-		}
-	}
 }
 
 // rowTerms leaves an infinite loss where a price stands on an absent upper bound.

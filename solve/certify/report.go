@@ -2,6 +2,8 @@
 // It shares no code with the solvers.
 package certify
 
+import "github.com/batchlp/batchlp/solve/lp"
+
 // Status is what a set of vectors proves.
 type Status string
 
@@ -38,7 +40,6 @@ type Report struct {
 // Options tunes a check.
 type Options struct {
 	Epsilon float64
-	// Run, if set, calls task for every piece from 0 to pieces−1, on any threads, and waits.
-	// The report is the same with or without it.
-	Run func(pieces int, task func(piece int))
+	// Run shares out the check's passes. The report is the same with or without it.
+	Run lp.Runner
 }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"math"
-	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -85,10 +84,6 @@ func (d *dualRepair) appendNear(near []nearColumn, lo, hi int) []nearColumn {
 		for k := range pull {
 			found[count] = int32(k)
 			count += scalar.OneIf(!(pull[k] <= nearTight*drag[k]))
-		}
-		if len(near)+count > cap(near) {
-			// The rest of the piece is likely to be as dense as what has been seen.
-			near = slices.Grow(near, count+(len(near)+count)*(hi-first-len(pull))/(first+len(pull)-lo))
 		}
 		for _, k := range found[:count] {
 			if j := first + int(k); d.p.UpperAt(j) > 0 {

@@ -30,8 +30,8 @@ func Forces(p *lp.Linear, j int, y []float64, withCost bool) (pull, drag float64
 	return pull, drag
 }
 
-// ForceBlock measures the Forces of many columns before any is looked at. That is twice as fast as a
-// call for each, since what follows no longer waits on a loop of uncertain length.
+// ForceBlock measures the Forces of many columns before any is looked at, so that what is done
+// with each does not wait on a loop of uncertain length.
 type ForceBlock struct{ pull, drag [BlockSize]float64 }
 
 // Measure covers the columns from first on, up to end or as many as fit.

@@ -3,6 +3,8 @@ package paper
 import (
 	"math"
 	"slices"
+
+	"github.com/batchlp/batchlp/solve/internal/scalar"
 )
 
 const (
@@ -42,13 +44,7 @@ func notFinite(v float64) bool { return !(-inf < v && v < inf) }
 
 func positiveFinite(v float64) bool { return v > 0 && v < inf }
 
-// under is 1 if a < b and otherwise 0. It compiles without a branch to mispredict.
-func under(a, b float64) int {
-	if a < b {
-		return 1
-	}
-	return 0
-}
+func under(a, b float64) int { return scalar.OneIf(a < b) }
 
 func positive(v float64) int { return under(0, v) }
 

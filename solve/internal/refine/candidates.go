@@ -9,7 +9,7 @@ import (
 // candidates cuts the places of the shortlist or, without one, all columns.
 func (w *workingSet) candidates() par.Pieces {
 	if w.shortlist != nil {
-		return par.Split(len(w.shortlist), w.shortlistEntries)
+		return par.Split(len(w.shortlist), w.candidateEntries())
 	}
 	return w.columns
 }
@@ -21,9 +21,10 @@ func (w *workingSet) candidate(place int) int {
 	return place
 }
 
+// candidateEntries is a guess for a shortlist, since counting would cost a cache miss for each column.
 func (w *workingSet) candidateEntries() int64 {
 	if w.shortlist != nil {
-		return w.shortlistEntries
+		return int64(float64(w.p.A.Nonzeros()) * float64(len(w.shortlist)) / float64(w.liveCols))
 	}
 	return w.p.A.Nonzeros()
 }

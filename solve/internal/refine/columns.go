@@ -37,8 +37,6 @@ func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 	w.Cols = w.take(counts.cutoff(int(quota)), y)
 	if listed := min(shortlistFactor*quota, shortlistShare*cols); warm && listed > quota {
 		w.shortlist = w.gradedFrom(counts.cutoff(int(listed)))
-		// Counting the entries would cost a cache miss for each column.
-		w.shortlistEntries = int64(float64(w.p.A.Nonzeros()) * float64(len(w.shortlist)) / cols)
 	}
 	if least > 0 {
 		from := 0

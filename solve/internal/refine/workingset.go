@@ -28,8 +28,7 @@ type workingSet struct {
 
 	// shortlist, until a warm start's first offer, has the only columns that reviews look at.
 	// Prices that start near their end seldom want any other, and the offer prices them all.
-	shortlist        []int32
-	shortlistEntries int64
+	shortlist []int32
 
 	grades  []uint8
 	reserve reserve
