@@ -33,13 +33,13 @@ lint: bin/golangci-lint ## check formatting, types and style
 	bin/golangci-lint run $(PACKAGES)
 
 demo: build ## generate, solve and verify a job of a million edges, in tmp/demo
-	@go run ./internal/demo -batchlp bin/batchlp tmp/demo
+	@go run ./tools/demo -batchlp bin/batchlp tmp/demo
 
 demo-minio: build $(NEEDS_MINIO) ## do the same from s3:// to s3://, on a MinIO server of its own
-	@go run ./internal/demo -batchlp bin/batchlp -minio '$(or $(BATCHLP_MINIO),bin/minio)' tmp/demo
+	@go run ./tools/demo -batchlp bin/batchlp -minio '$(or $(BATCHLP_MINIO),bin/minio)' tmp/demo
 
 bench: build ## time batchlp against the solvers on PATH: [JOBS=folder] [MODE=name] [ONLY=a,b] [FLAGS=...]
-	@go build -o bin/bench ./internal/bench
+	@go build -o bin/bench ./tools/bench
 	@bin/bench -jobs '$(JOBS)' -mode '$(or $(MODE),peers)' -only '$(ONLY)' $(FLAGS)
 
 image: ## build dist/batchlp-image.tar with no daemon: [IMAGE=name:tag]

@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
 )
 
 var (
@@ -24,16 +24,16 @@ var (
 
 type benchCase struct {
 	name, family string
-	options      jobdir.Options
+	options      jobgen.Options
 }
 
 var benchCases = []benchCase{
-	{"dense-sorted", "covering", jobdir.Options{}},
-	{"dense-shuffled", "covering", jobdir.Options{Shuffle: true}},
-	{"dense-shuffled-valued", "covering-valued", jobdir.Options{Shuffle: true}},
-	{"sparse-shuffled", "covering", jobdir.Options{IDs: jobdir.Sparse, Shuffle: true}},
-	{"strings-sorted", "covering", jobdir.Options{IDs: jobdir.Strings}},
-	{"strings-shuffled", "covering", jobdir.Options{IDs: jobdir.Strings, Shuffle: true}},
+	{"dense-sorted", "covering", jobgen.Options{}},
+	{"dense-shuffled", "covering", jobgen.Options{Shuffle: true}},
+	{"dense-shuffled-valued", "covering-valued", jobgen.Options{Shuffle: true}},
+	{"sparse-shuffled", "covering", jobgen.Options{IDs: jobgen.Sparse, Shuffle: true}},
+	{"strings-sorted", "covering", jobgen.Options{IDs: jobgen.Strings}},
+	{"strings-shuffled", "covering", jobgen.Options{IDs: jobgen.Strings, Shuffle: true}},
 }
 
 // write returns the folder of the case's job.
@@ -43,10 +43,10 @@ func (c benchCase) write(b *testing.B) string {
 		root = b.TempDir()
 	}
 	dir := filepath.Join(root, fmt.Sprint(c.name, "-", *benchEdges))
-	if _, err := os.Stat(filepath.Join(dir, jobdir.ManifestName)); err != nil {
+	if _, err := os.Stat(filepath.Join(dir, jobgen.ManifestName)); err != nil {
 		problem, err := gen.Named(c.family, *benchEdges, 1)
 		check(b, err)
-		check(b, jobdir.Write(dir, problem, c.options))
+		check(b, jobgen.Write(dir, problem, c.options))
 	}
 	return dir
 }

@@ -14,9 +14,9 @@ import (
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -168,7 +168,7 @@ func TestMemoryLimit(t *testing.T) {
 
 func TestTheHighEstimateCoversAGraphThatListsEachEdgeOnce(t *testing.T) {
 	dir := t.TempDir()
-	check(t, jobdir.Write(dir, gen.VertexCover(200_000, 1), jobdir.Options{}))
+	check(t, jobgen.Write(dir, gen.VertexCover(200_000, 1), jobgen.Options{}))
 	spec := specOf(t, local, dir)
 	plan, err := arrowmat.NewPlan(t.Context(), local, spec)
 	check(t, err)

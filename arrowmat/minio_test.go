@@ -5,7 +5,7 @@ package arrowmat_test
 import (
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 // BenchmarkLoadMinIO is BenchmarkLoad from a real MinIO on loopback, which shares the cores.

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -95,7 +95,7 @@ func TestSumsDoNotDependOnOrder(t *testing.T) {
 
 func TestShuffledParquetLoadsAsItWasWritten(t *testing.T) {
 	want, dir := gen.ValuedCovering(600_000, 1), t.TempDir()
-	check(t, jobdir.Write(dir, want, jobdir.Options{Shuffle: true}))
+	check(t, jobgen.Write(dir, want, jobgen.Options{Shuffle: true}))
 	for _, threads := range []int{1, 7} {
 		spec := specOf(t, local, dir)
 		spec.Threads = threads

@@ -16,10 +16,10 @@ import (
 
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/manifest"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
 )
@@ -30,7 +30,7 @@ func TestMain(m *testing.M) { testenv.Main(m) }
 func coveringJob(t *testing.T, nonzeros int64, lines string) (path string) {
 	t.Helper()
 	dir := t.TempDir()
-	if err := jobdir.Write(dir, gen.Covering(nonzeros, 1), jobdir.Options{}); err != nil {
+	if err := jobgen.Write(dir, gen.Covering(nonzeros, 1), jobgen.Options{}); err != nil {
 		t.Fatal(err)
 	}
 	path = filepath.Join(dir, "job.yaml")

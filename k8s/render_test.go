@@ -15,7 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/k8s"
 )
 

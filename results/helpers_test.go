@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
 )

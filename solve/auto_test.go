@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/gen"
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
 	"github.com/batchlp/batchlp/solve/internal/presolve"

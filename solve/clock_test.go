@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/batchlp/batchlp/internal/gen"
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )

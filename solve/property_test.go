@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/batchlp/batchlp/internal/oracle"
+	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/lp"
 )

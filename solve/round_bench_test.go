@@ -9,7 +9,7 @@ import (
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/gen"
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

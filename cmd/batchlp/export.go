@@ -12,9 +12,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/mps"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/mps"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/text"
 )

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 func TestExportThenImportKeepsTheOptimum(t *testing.T) {
@@ -17,7 +17,7 @@ func TestExportThenImportKeepsTheOptimum(t *testing.T) {
 		t.Run(family, func(t *testing.T) {
 			t.Chdir(t.TempDir())
 			problem, _ := gen.Named(family, 600, 1)
-			if err := jobdir.Write("first", problem, jobdir.Options{IDs: jobdir.Strings}); err != nil {
+			if err := jobgen.Write("first", problem, jobgen.Options{IDs: jobgen.Strings}); err != nil {
 				t.Fatal(err)
 			}
 			expectExit(t, 0, "export", "first/manifest.yaml", "model.mps.gz")

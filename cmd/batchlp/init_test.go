@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/starter"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/starter"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
 )

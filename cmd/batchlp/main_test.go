@@ -14,8 +14,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/batchlp/batchlp/internal/jobdir"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -112,8 +112,8 @@ func certificateIn(t *testing.T, output string) results.Certificate {
 func generatedJob(t *testing.T, problem lp.Problem) (manifest, output string) {
 	t.Helper()
 	dir := t.TempDir()
-	if err := jobdir.Write(dir, problem, jobdir.Options{IDs: jobdir.Sparse, Shuffle: true}); err != nil {
+	if err := jobgen.Write(dir, problem, jobgen.Options{IDs: jobgen.Sparse, Shuffle: true}); err != nil {
 		t.Fatal(err)
 	}
-	return filepath.Join(dir, jobdir.ManifestName), filepath.Join(dir, "out")
+	return filepath.Join(dir, jobgen.ManifestName), filepath.Join(dir, "out")
 }

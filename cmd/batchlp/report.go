@@ -8,12 +8,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/report"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/limits"
-	"github.com/batchlp/batchlp/internal/report"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/text"
-	"github.com/batchlp/batchlp/internal/verify"
 )
 
 func reportCommand() *cli.Command {

@@ -15,9 +15,9 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
-	"github.com/batchlp/batchlp/internal/display"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/display"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/metrics"
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/metrics"
 	"github.com/batchlp/batchlp/jobs"
 )
 

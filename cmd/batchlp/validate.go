@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/batchlp/batchlp/internal/display"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/display"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/jobs"
 )

@@ -11,10 +11,10 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 
-	"github.com/batchlp/batchlp/internal/chaos"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/chaos"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 // patient is a stall time-out that a busy machine does not reach.

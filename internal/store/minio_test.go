@@ -9,7 +9,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 func TestMinIOConformance(t *testing.T) {

@@ -14,10 +14,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/batchlp/batchlp/internal/chaos"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/chaos"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 // served returns a folder on a server that answers as handler does.

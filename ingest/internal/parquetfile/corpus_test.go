@@ -19,7 +19,7 @@ import (
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
 	"github.com/batchlp/batchlp/ingest/internal/parquetfile"
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 type source struct{ *bytes.Reader }

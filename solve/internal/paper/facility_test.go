@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/oracle"
+	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/oracle"
+	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/oracle"
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
 )

@@ -3,7 +3,7 @@ package paper
 import (
 	"math"
 
-	"github.com/batchlp/batchlp/internal/oracle"
+	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

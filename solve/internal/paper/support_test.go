@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/oracle"
+	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve/internal/presolve"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/gen"
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
-	"github.com/batchlp/batchlp/internal/localminio"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/localminio"
 )
 
 const edges = 1_000_000
@@ -37,8 +37,8 @@ func demo(batchlp, minio, folder string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	problem := gen.Covering(edges, 1)
-	options := jobdir.Options{Name: "demo", IDs: jobdir.Strings, Comment: "Buy the cheapest columns that together cover every row."}
-	if err := jobdir.Write(folder, problem, options); err != nil {
+	options := jobgen.Options{Name: "demo", IDs: jobgen.Strings, Comment: "Buy the cheapest columns that together cover every row."}
+	if err := jobgen.Write(folder, problem, options); err != nil {
 		return err
 	}
 	fmt.Printf("Wrote a set cover with %d rows, %d columns and %d edges to %s.\n", problem.A.Rows, problem.A.Cols(), edges, folder)
@@ -65,7 +65,7 @@ func demo(batchlp, minio, folder string) error {
 }
 
 func solveAndVerify(ctx context.Context, batchlp, job string, env []string) error {
-	for _, args := range [][]string{{"run", job + "/" + jobdir.ManifestName, "--force"}, {"verify", job + "/out"}} {
+	for _, args := range [][]string{{"run", job + "/" + jobgen.ManifestName, "--force"}, {"verify", job + "/out"}} {
 		fmt.Printf("\n$ %s %s\n", batchlp, strings.Join(args, " "))
 		cmd := exec.CommandContext(ctx, batchlp, args...)
 		cmd.Env, cmd.Stdout, cmd.Stderr = env, os.Stdout, os.Stderr

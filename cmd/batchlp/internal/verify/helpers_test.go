@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/testenv"
-	"github.com/batchlp/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/jobs"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"

@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
 )
 
 type job struct {
@@ -29,7 +29,7 @@ type job struct {
 	}
 }
 
-func (j job) manifest() string { return j.folder + "/" + cmp.Or(j.manifestName, jobdir.ManifestName) }
+func (j job) manifest() string { return j.folder + "/" + cmp.Or(j.manifestName, jobgen.ManifestName) }
 
 // pick returns the names that -only allows.
 func (b *bench) pick(names []string) ([]string, error) {
@@ -75,9 +75,9 @@ func (b *bench) jobNames() ([]string, error) {
 	if b.jobsFolder == "" {
 		return b.pick(gen.Families())
 	}
-	names, _ := fs.Glob(os.DirFS(b.jobsFolder), "*/"+jobdir.ManifestName) // Only a bad pattern fails.
+	names, _ := fs.Glob(os.DirFS(b.jobsFolder), "*/"+jobgen.ManifestName) // Only a bad pattern fails.
 	if len(names) == 0 {
-		return nil, fmt.Errorf("no folder in %s holds a %s", b.jobsFolder, jobdir.ManifestName)
+		return nil, fmt.Errorf("no folder in %s holds a %s", b.jobsFolder, jobgen.ManifestName)
 	}
 	for k, name := range names {
 		names[k] = filepath.Dir(name)

@@ -8,7 +8,7 @@ import (
 	"html/template"
 	"slices"
 
-	"github.com/batchlp/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/solve/certify"
 )
 

@@ -1,5 +1,5 @@
-// Package jobdir writes a problem as a job: a folder with a manifest and Parquet tables.
-package jobdir
+// Package jobgen writes a problem as a job: a folder with a manifest and Parquet tables.
+package jobgen
 
 import (
 	"fmt"

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/batchlp/batchlp/internal/jobdir"
-	"github.com/batchlp/batchlp/internal/localminio"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/localminio"
 )
 
 // alone times batchlp with no peers.
@@ -127,11 +127,11 @@ func (b *bench) scale(ctx context.Context) error {
 	return nil
 }
 
-var layouts = map[string]jobdir.Options{
+var layouts = map[string]jobgen.Options{
 	"integers":          {},
-	"integers-shuffled": {IDs: jobdir.Sparse, Shuffle: true},
-	"strings":           {IDs: jobdir.Strings},
-	"strings-shuffled":  {IDs: jobdir.Strings, Shuffle: true},
+	"integers-shuffled": {IDs: jobgen.Sparse, Shuffle: true},
+	"strings":           {IDs: jobgen.Strings},
+	"strings-shuffled":  {IDs: jobgen.Strings, Shuffle: true},
 }
 
 // load times reading Parquet into the matrix, from local files and, with -minio, from S3 on loopback.

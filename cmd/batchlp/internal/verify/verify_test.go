@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/testenv"
-	"github.com/batchlp/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"

@@ -10,7 +10,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 
-	"github.com/batchlp/batchlp/internal/localminio"
+	"github.com/batchlp/batchlp/internal/testing/localminio"
 )
 
 // MinIO starts a real MinIO server and points the AWS environment at it, as FakeS3 does. Call it only

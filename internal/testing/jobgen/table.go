@@ -1,4 +1,4 @@
-package jobdir
+package jobgen
 
 import (
 	"bufio"

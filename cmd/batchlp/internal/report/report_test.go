@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -106,7 +106,7 @@ func TestWhatIsMissingIsSaid(t *testing.T) {
 	inputsChanged := func(t *testing.T, output string) {
 		dearer := *covering
 		dearer.Cost = v(4, 1, 9)
-		must(t, jobdir.Write(filepath.Join(output, ".."), &dearer, jobdir.Options{RowNames: numbered("r", 3), ColNames: numbered("c", 3)}))
+		must(t, jobgen.Write(filepath.Join(output, ".."), &dearer, jobgen.Options{RowNames: numbered("r", 3), ColNames: numbered("c", 3)}))
 	}
 	for name, c := range map[string]struct {
 		example
@@ -154,7 +154,7 @@ func TestNoPageWithoutACertificateOrOnceCancelled(t *testing.T) {
 func TestUsersTextStaysText(t *testing.T) {
 	const markup = `</title></style><script>alert(1)</script><img src=//example.com onerror="a">&amp;{{.}}`
 	x := covered
-	x.names = jobdir.Options{RowNames: []string{markup, "b", "c"}, ColNames: []string{"007", markup + "\u202e\x1b", "z"}}
+	x.names = jobgen.Options{RowNames: []string{markup, "b", "c"}, ColNames: []string{"007", markup + "\u202e\x1b", "z"}}
 	x.edit = func(c *results.Certificate) {
 		c.Name, c.Build, c.Warnings = markup, markup, []string{markup}
 		c.Solver.AddStage(results.Stage{Name: markup})
@@ -169,7 +169,7 @@ func TestUsersTextStaysText(t *testing.T) {
 func bulky(nonzeros int64) example {
 	p := gen.Covering(nonzeros, 1)
 	return example{
-		problem: p, names: jobdir.Options{IDs: jobdir.Strings},
+		problem: p, names: jobgen.Options{IDs: jobgen.Strings},
 		vectors: lp.Vectors{Primal: slices.Repeat(v(1), p.A.Cols()), Dual: slices.Repeat(v(1e-3), p.A.Rows)},
 		edit: func(c *results.Certificate) {
 			for i := range 5000 {

@@ -1,4 +1,4 @@
-package jobdir
+package jobgen
 
 import (
 	"path/filepath"
@@ -7,9 +7,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/internal/gen"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -1,4 +1,4 @@
-package jobdir
+package jobgen
 
 import (
 	"math/big"
@@ -33,7 +33,7 @@ func describe(problem lp.Problem, o Options) job {
 		j.tables = j.tables[:1]
 		return j
 	}
-	panic("jobdir: unknown problem type")
+	panic("jobgen: unknown problem type")
 }
 
 var objectives = map[lp.Goal]string{

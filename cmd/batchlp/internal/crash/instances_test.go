@@ -1,13 +1,13 @@
 //go:build minio
 
-package chaos_test
+package crash_test
 
 import (
 	"os/exec"
 	"strings"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/testenv"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
 func TestRealInstancesFromS3ToS3(t *testing.T) {

@@ -1,6 +1,6 @@
 //go:build minio
 
-package chaos_test
+package crash_test
 
 import (
 	"bytes"
@@ -15,12 +15,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/batchlp/batchlp/internal/chaos"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testenv"
-	"github.com/batchlp/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/internal/testing/chaos"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -72,8 +72,8 @@ func newRig(t *testing.T) *rig {
 
 func (r *rig) add(t *testing.T, name string, problem lp.Problem, exit int) {
 	folder := t.TempDir()
-	must(t, jobdir.Write(folder, problem, jobdir.Options{Name: name}))
-	r.jobs = append(r.jobs, job{name, store.Join(r.server.Upload(t, folder, name), jobdir.ManifestName), exit})
+	must(t, jobgen.Write(folder, problem, jobgen.Options{Name: name}))
+	r.jobs = append(r.jobs, job{name, store.Join(r.server.Upload(t, folder, name), jobgen.ManifestName), exit})
 }
 
 func (r *rig) count(event string, n int) {

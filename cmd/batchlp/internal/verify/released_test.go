@@ -1,4 +1,4 @@
-package results_test
+package verify_test
 
 import (
 	"encoding/json"
@@ -6,15 +6,16 @@ import (
 	"os"
 	"testing"
 
-	"github.com/batchlp/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
-// The jobs in testdata/format-1 were solved by the first release. Never write them again: they stand for
+// The jobs in results/testdata/format-1 were solved by the first release. Never write them again: they stand for
 // the results that users have stored, which every later release must read and verify.
 func TestResultsOfTheFirstRelease(t *testing.T) {
 	for name, outputs := range map[string]int{"covering": 3, "facility-location": 5, "matching": 2, "infeasible": 1} {
 		t.Run(name, func(t *testing.T) {
-			folder := "testdata/format-1/" + name + "/result"
+			folder := testenv.Root() + "/results/testdata/format-1/" + name + "/result"
 			verdict, err := verify.Output(t.Context(), folder, verify.Options{})
 			if must(t, err); !verdict.Holds() || len(verdict.Certificate.Outputs) != outputs {
 				t.Fatalf("got the findings %q and the certificate %+v", verdict.Findings, verdict.Certificate)
@@ -55,4 +56,10 @@ func leaves(t *testing.T, document []byte) map[string]string {
 	}
 	visit("", root)
 	return found
+}
+
+func must(t *testing.T, err error) {
+	if t.Helper(); err != nil {
+		t.Fatal(err)
+	}
 }

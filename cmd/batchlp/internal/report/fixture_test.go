@@ -11,9 +11,9 @@ import (
 	"golang.org/x/net/html"
 
 	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -26,7 +26,7 @@ var none = math.Inf(1)
 type example struct {
 	problem lp.Problem
 	vectors lp.Vectors
-	names   jobdir.Options
+	names   jobgen.Options
 	// edit changes the certificate before it is published.
 	edit func(*results.Certificate)
 }
@@ -74,8 +74,8 @@ func (x example) publish(t testing.TB) string {
 			names.ColNames = numbered("c", size.Rows)
 		}
 	}
-	must(t, jobdir.Write(folder, x.problem, names))
-	jobs, err := manifest.Load(ctx, st, filepath.Join(folder, jobdir.ManifestName), manifest.Vars{})
+	must(t, jobgen.Write(folder, x.problem, names))
+	jobs, err := manifest.Load(ctx, st, filepath.Join(folder, jobgen.ManifestName), manifest.Vars{})
 	must(t, err)
 	job := jobs[0]
 	plan, err := arrowmat.NewPlan(ctx, st, job.Spec())

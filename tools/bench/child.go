@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/internal/gen"
-	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/internal/testing/jobgen"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -30,7 +30,7 @@ type task struct {
 	// Family, if set, is generated into Folder.
 	Family   string
 	Nonzeros int64
-	Options  jobdir.Options
+	Options  jobgen.Options
 	// Manifest, if set, is copied to Folder/before, and with 1% of its costs changed to Folder/after.
 	Manifest string
 	Change   float64
@@ -77,7 +77,7 @@ func (t task) do() error {
 		if err != nil {
 			return err
 		}
-		return jobdir.Write(t.Folder, problem, t.Options)
+		return jobgen.Write(t.Folder, problem, t.Options)
 	}
 	problem, err := loadProblem(context.Background(), t.Manifest)
 	if err != nil {
@@ -87,7 +87,7 @@ func (t task) do() error {
 	if len(costs) == 0 {
 		return nil
 	}
-	if err := jobdir.Write(filepath.Join(t.Folder, "before"), problem, t.Options); err != nil {
+	if err := jobgen.Write(filepath.Join(t.Folder, "before"), problem, t.Options); err != nil {
 		return err
 	}
 	random := rand.New(rand.NewPCG(t.Seed, t.Seed))
@@ -96,7 +96,7 @@ func (t task) do() error {
 			values[k] *= 1 + t.Change*(2*random.Float64()-1)
 		}
 	}
-	return jobdir.Write(filepath.Join(t.Folder, "after"), problem, t.Options)
+	return jobgen.Write(filepath.Join(t.Folder, "after"), problem, t.Options)
 }
 
 func loadProblem(ctx context.Context, ref string) (lp.Problem, error) {

@@ -1,6 +1,6 @@
 //go:build minio
 
-package chaos_test
+package crash_test
 
 import (
 	"net/http"

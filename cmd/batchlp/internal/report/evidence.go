@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/lp"
 )
