@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -61,7 +62,7 @@ func newDriver(ctx context.Context, o Options) *driver {
 }
 
 func (d *driver) env() stage.Env {
-	return stage.Env{Epsilon: d.options.Epsilon, Pool: d.pool, Ledger: d}
+	return stage.Env{Epsilon: d.options.Epsilon, Pool: d.pool, SpareMemory: cmp.Or(d.options.SpareMemory, math.MaxInt64), Ledger: d}
 }
 
 // Spend implements stage.Ledger.

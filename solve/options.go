@@ -35,6 +35,11 @@ type Options struct {
 	Start lp.Vectors
 	// Progress, if set, is called when the objective, bound or stage changes, one call at a time.
 	Progress func(Progress)
+	// Exact asks for the optimum, whatever Epsilon says: every constraint kept and a gap of at most 1e-9.
+	// But for facility location and densest subgraph, the primal is then a vertex. It needs Auto.
+	Exact bool
+	// SpareMemory is the most bytes that factors of the matrix may take. Zero means no limit.
+	SpareMemory int64
 }
 
 // Progress is the best that is known at one moment. A figure that is not known yet is NaN.

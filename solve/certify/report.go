@@ -30,6 +30,10 @@ type Report struct {
 	// Violation is the relative amount by which the primal misses the promise on constraints,
 	// slack included. It is 0 where the promise holds.
 	Violation float64
+	// RowsMissed counts the rows that are outside their bounds, within the slack or not.
+	// WorstRows lists at most ten of them, the furthest outside first.
+	RowsMissed int
+	WorstRows  []int
 	// Members is the size of a densest subgraph, and 0 for other problems.
 	Members int
 	// BlamedRows (positions in the dual) and BlamedCols (positions in the primal) weigh most in a
@@ -39,6 +43,7 @@ type Report struct {
 
 // Options tunes a check.
 type Options struct {
+	// Epsilon is the gap to prove. With 0 there is no slack, and the gap may be at most Rounding.
 	Epsilon float64
 	// Run shares out the check's passes. The report is the same with or without it.
 	Run lp.Runner

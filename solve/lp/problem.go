@@ -32,16 +32,18 @@ const (
 	Congestion              // the least λ with RowLower ≤ Ax ≤ λ·RowUpper
 )
 
-// Slack says which side of a two-sided problem may be missed by a factor 1+ε.
+// Slack says which side of a two-sided problem, if any, may be missed by a factor 1+ε.
 type Slack int
 
-// The sides that may take the slack.
+// The ways to treat slack. The zero value is SlackPacking, where a manifest's default is SlackAuto.
 const (
 	SlackPacking  Slack = iota // Ax ≥ RowLower and Ax ≤ (1+ε)·RowUpper
 	SlackCovering              // Ax ≥ RowLower/(1+ε) and Ax ≤ RowUpper
+	SlackNone                  // RowLower ≤ Ax ≤ RowUpper
+	SlackAuto                  // as SlackNone, or as SlackPacking where the search for that stalls or runs out of time
 )
 
-// Linear is the problem RowLower ≤ Ax ≤ RowUpper, 0 ≤ x ≤ Upper, with a Goal.
+// Linear is the problem RowLower ≤ Ax ≤ RowUpper, Lower ≤ x ≤ Upper, with a Goal.
 // Covering is Minimize without RowUpper, packing is Maximize without RowLower,
 // and a linear system is Feasibility with both equal.
 type Linear struct {
@@ -56,6 +58,8 @@ type Linear struct {
 	// RowUpper has a bound per row, +Inf for none. Nil means that no row has one.
 	RowUpper []float64
 	Slack    Slack
+	// Lower has a bound per column. Nil means 0.
+	Lower []float64
 }
 
 // CostAt returns the cost of column j, which is 0 unless the goal is Minimize or Maximize.
@@ -65,6 +69,9 @@ func (p *Linear) CostAt(j int) float64 {
 	}
 	return 0
 }
+
+// LowerAt returns the lower bound of column j.
+func (p *Linear) LowerAt(j int) float64 { return valueOr(p.Lower, j, 0) }
 
 // UpperAt returns the upper bound of column j.
 func (p *Linear) UpperAt(j int) float64 { return valueOr(p.Upper, j, unbounded) }
@@ -81,30 +88,6 @@ func (p *Linear) Size() Size {
 		return Size{}
 	}
 	return Size{p.A.Rows, p.A.Cols(), p.A.Nonzeros()}
-}
-
-// FacilityLocation is the problem
-//
-//	min Σ Open_j·y_j + Σ Weight_i·c_ij·x_ij  with  Σ_j x_ij ≥ 1 and 0 ≤ x_ij ≤ y_j.
-type FacilityLocation struct {
-	// Pairs has a column per client and a row per facility. A stored entry is an allowed pair
-	// and its value, which may be 0, is c_ij.
-	Pairs *Matrix
-	// Open has each facility's opening cost.
-	Open []float64
-	// Weight has each client's weight. Nil means 1.
-	Weight []float64
-}
-
-// WeightAt returns the weight of client i.
-func (p *FacilityLocation) WeightAt(i int) float64 { return valueOr(p.Weight, i, 1) }
-
-// Size implements Problem.
-func (p *FacilityLocation) Size() Size {
-	if p.Pairs == nil {
-		return Size{}
-	}
-	return Size{p.Pairs.Cols(), p.Pairs.Rows, p.Pairs.Nonzeros()}
 }
 
 var unbounded = math.Inf(1)

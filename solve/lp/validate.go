@@ -31,7 +31,7 @@ func (p *Linear) validate(run Runner) error {
 	if err := p.A.validate(run); err != nil {
 		return err
 	}
-	if p.Goal < Feasibility || p.Goal > Congestion || p.Slack < SlackPacking || p.Slack > SlackCovering {
+	if p.Goal < Feasibility || p.Goal > Congestion || p.Slack < SlackPacking || p.Slack > SlackAuto {
 		return fmt.Errorf("unknown goal %d or slack %d", p.Goal, p.Slack)
 	}
 	if (p.Goal == Minimize || p.Goal == Maximize) && len(p.Cost) != p.A.Cols() {
@@ -39,32 +39,27 @@ func (p *Linear) validate(run Runner) error {
 	}
 	err := errors.Join(
 		run.checkVector("Cost", p.Cost, p.A.Cols(), math.MaxFloat64),
+		run.checkVector("Lower", p.Lower, p.A.Cols(), math.MaxFloat64),
 		run.checkVector("Upper", p.Upper, p.A.Cols(), unbounded),
 		run.checkVector("RowLower", p.RowLower, p.A.Rows, math.MaxFloat64),
 		run.checkVector("RowUpper", p.RowUpper, p.A.Rows, unbounded),
 	)
-	if err != nil || p.Goal == Congestion || p.RowUpper == nil {
+	if err == nil && p.Goal != Congestion {
+		err = checkOrder("row", p.RowLower, p.RowUpperAt)
+	}
+	if err != nil {
 		return err
 	}
-	for i, lower := range p.RowLower {
-		if lower > p.RowUpper[i] {
-			return fmt.Errorf("row %d has lower bound %g above upper bound %g", i, lower, p.RowUpper[i])
+	return checkOrder("column", p.Lower, p.UpperAt)
+}
+
+func checkOrder(what string, lower []float64, upperAt func(int) float64) error {
+	for k, bound := range lower {
+		if bound > upperAt(k) {
+			return fmt.Errorf("%s %d has lower bound %g above upper bound %g", what, k, bound, upperAt(k))
 		}
 	}
 	return nil
-}
-
-func (p *FacilityLocation) validate(run Runner) error {
-	if err := p.Pairs.validate(run); err != nil {
-		return err
-	}
-	if len(p.Open) != p.Pairs.Rows {
-		return fmt.Errorf("%d facilities have %d opening costs", p.Pairs.Rows, len(p.Open))
-	}
-	return errors.Join(
-		run.checkVector("Open", p.Open, p.Pairs.Rows, math.MaxFloat64),
-		run.checkVector("Weight", p.Weight, p.Pairs.Cols(), math.MaxFloat64),
-	)
 }
 
 func (p *VertexCover) validate(run Runner) error {

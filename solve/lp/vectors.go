@@ -20,6 +20,9 @@ type Vectors struct {
 	// Integer and IntegerAssignment are a whole-number solution, shaped like Primal and Assignment.
 	Integer           []float64
 	IntegerAssignment []Share
+	// CapacityDual prices each facility's capacity, with nil for 0, and OpenPrice prices MaxOpen.
+	CapacityDual []float64
+	OpenPrice    float64
 }
 
 // Share is the part of a client's demand that one facility serves.

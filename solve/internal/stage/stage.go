@@ -8,6 +8,8 @@ type Env struct {
 	// Epsilon is the accuracy that the certificate must reach.
 	Epsilon float64
 	Pool    *par.Pool
+	// SpareMemory is the most bytes that factors of the matrix may take.
+	SpareMemory int64
 	Ledger
 }
 
