@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -23,21 +22,22 @@ type input struct {
 	position, vector int
 	partition        *listing.Partition
 	constant         float64
+	absent           bool
+	unread           string
 }
 
-// checkSource finds the mistakes that no file could put right.
-func checkSource(source Source, fields []Field) error {
-	if len(source.Paths) == 0 {
-		return fault.Usage.Errorf("%s has no path; give a file, a folder or a glob", source.Table)
-	}
+// checkMappings finds the mistakes that no file could put right.
+func checkMappings(source Source, fields []Field) error {
 	for _, name := range slices.Sorted(maps.Keys(source.Columns)) {
 		f := slices.IndexFunc(fields, func(f Field) bool { return f.Name == name })
 		mapping := source.Columns[name]
 		switch {
 		case f < 0:
 			return fault.Usage.Errorf("%s has no field %q; its fields are %s",
-				source.Table, name, strings.Join(textHints(source, fields).Fields, ", "))
-		case mapping.Column != "":
+				source.Table, name, fieldList(fields))
+		case mapping.Omit && (mapping.Column != "" || fields[f].Presence == Required):
+			return fault.Usage.Errorf("%s: %s cannot be left out; give a column's name", source.Table, name)
+		case mapping.Column != "", mapping.Omit:
 		case fields[f].Role == ID:
 			return fault.Usage.Errorf("%s: %s holds ids, so it cannot be the constant %v; give a column's name, in quotes if it looks like a number",
 				source.Table, name, mapping.Constant)
@@ -84,10 +84,19 @@ func (b *binder) bind() error {
 
 func (b *binder) find(field Field) (input, error) {
 	mapping, mapped := b.source.Columns[field.Name]
-	if mapped && mapping.Column == "" || field.Role == Ignored {
-		return input{position: -1, constant: math.Abs(mapping.Constant)}, nil
-	}
 	name := b.source.columnOf(field)
+	switch {
+	case mapping.Omit:
+		return absentInput(field), nil
+	case mapped && name == "":
+		return input{position: -1, constant: math.Abs(mapping.Constant)}, nil
+	case field.Role == Ignored:
+		in := input{position: -1}
+		if position, _ := b.position(name); position >= 0 {
+			in.unread = b.part.file.Columns[position].Name
+		}
+		return in, nil
+	}
 	if !mapped && field.Role != ID && b.isMappedTo(name) {
 		// The user has said that this column means something else.
 		name = ""
@@ -103,7 +112,7 @@ func (b *binder) find(field Field) (input, error) {
 		}
 		if folder.Outer && !mapped && field.Presence != Required {
 			return input{}, fmt.Errorf("it has no column %q, but its path has the folder %s=%s; under %s write columns: {%s: %s} to use that, or {%s: %s}",
-				name, folder.Key, folder.Value, b.source.Table, field.Name, yamlName(folder.Key), field.Name, yamlNumber(field.Absent()))
+				name, folder.Key, folder.Value, b.source.Table, field.Name, yamlName(folder.Key), field.Name, yamlAbsent(field))
 		}
 		in := input{position: -1, partition: &b.part.Partitions[i]}
 		in.Name, in.Type = folder.Key, column.Type{Kind: column.Text, Notation: column.LikelyPoint}
@@ -113,8 +122,14 @@ func (b *binder) find(field Field) (input, error) {
 	if mapped || field.Presence == Required {
 		return input{}, b.missingError(field)
 	}
-	b.missing = append(b.missing, field)
-	return input{position: -1, constant: field.Absent()}, nil
+	if field.Presence != Extra {
+		b.missing = append(b.missing, field)
+	}
+	return absentInput(field), nil
+}
+
+func absentInput(field Field) input {
+	return input{position: -1, constant: field.Absent(), absent: true}
 }
 
 // isMappedTo reports whether an id field is mapped to the named column.
@@ -181,39 +196,7 @@ func (b *binder) checkWhole() error {
 	if len(inputs) > 1 && b.fields[1].Role == ID && inputs[0].Name == inputs[1].Name {
 		return fmt.Errorf("%s and %s are both mapped to the column %q; give each its own", b.fields[0].Name, b.fields[1].Name, inputs[0].Name)
 	}
-	numeric, boolean := b.unmapped()
-	for _, field := range b.missing {
-		spare := append(slices.Clip(numeric), boolean...)
-		if len(spare) == 0 {
-			break
-		}
-		message := fmt.Sprintf("it has no column %q but has the unmapped %s; under %s write columns: {%s: %s} to use it, or {%s: %s} to ignore it",
-			field.Name, quotedList(spare), b.source.Table, field.Name, yamlName(spare[0]), field.Name, yamlNumber(field.Absent()))
-		if field.Presence == Defaulted && len(numeric) > 0 {
-			return errors.New(message)
-		}
-		b.warnings = append(b.warnings, message)
-	}
-	return nil
-}
-
-// unmapped returns the columns that could be a misnamed field.
-func (b *binder) unmapped() (numeric, boolean []string) {
-	for i, c := range b.part.file.Columns {
-		isName := func(name string) bool { return column.Fold(name) == column.Fold(c.Name) }
-		kind := c.Type.Kind
-		switch {
-		case c.Index, strings.HasPrefix(c.Name, "__index_level_"),
-			slices.ContainsFunc(b.part.inputs, func(in input) bool { return in.position == i }),
-			slices.ContainsFunc(b.part.Partitions, func(p listing.Partition) bool { return isName(p.Key) }),
-			slices.ContainsFunc(b.fields, func(f Field) bool { return isName(f.Name) || isName(b.source.columnOf(f)) }):
-		case kind == column.Int, kind == column.Uint, kind == column.Float, kind == column.Decimal, c.Sample.Numeric():
-			numeric = append(numeric, c.Name)
-		case kind == column.Bool, c.Sample.Booleans > c.Sample.Words:
-			boolean = append(boolean, c.Name)
-		}
-	}
-	return numeric, boolean
+	return b.checkUnmapped()
 }
 
 func columnList(file *column.File) string {
@@ -248,9 +231,10 @@ func yamlName(name string) string {
 	return strconv.Quote(name)
 }
 
-func yamlNumber(value float64) string {
-	if math.IsInf(value, 1) {
-		return ".inf"
+// yamlAbsent is the mapping that says that a field has no column.
+func yamlAbsent(field Field) string {
+	if field.Presence == Defaulted {
+		return "1"
 	}
-	return strconv.FormatFloat(value, 'g', -1, 64)
+	return "null"
 }

@@ -88,6 +88,9 @@ func (c *converter) numbers(field Field) (arrow.Array, error) {
 			c.floats[i] = value + 0 // This makes −0 into 0.
 			continue
 		}
+		if field.Role == Nullable && math.IsNaN(value) && c.isNull(i) {
+			continue
+		}
 		if value < least && field.Role != Signed {
 			return nil, c.errorf(i, "is %v, but %s cannot be negative in a positive LP; correct or remove the row", value, field.Name)
 		}
@@ -145,12 +148,24 @@ func (c *converter) readNumber(i int, field Field) (float64, error) {
 	return value, nil
 }
 
+func (c *converter) isNull(i int) bool {
+	switch kind := c.in.Type.Kind; {
+	case kind == column.Null || c.raw.IsNull(i):
+		return true
+	case kind == column.Text || kind == column.String || kind == column.Binary:
+		return column.IsNullWord(c.raw.Bytes(i))
+	}
+	return false
+}
+
 func (c *converter) null(i int, field Field) (float64, error) {
 	switch field.Role {
 	case UpperBound:
 		return math.Inf(1), nil
 	case LowerBound:
 		return 0, nil
+	case Nullable:
+		return math.NaN(), nil
 	}
 	return 0, c.errorf(i, "is null, but every row needs its %s; fill it in or remove the row", field.Name)
 }

@@ -16,13 +16,35 @@ type Source struct {
 	Columns map[string]Mapping
 	// Names gives the columns of text files that have no header.
 	Names []string
+	// Snapshot pins a Delta version or an Iceberg snapshot. Empty means the current one.
+	Snapshot string
+	// Where keeps only the rows that have these values in these columns.
+	Where map[string]string
+	// Graph says that the rows are undirected edges on one set of vertices. A symmetric matrix then gives
+	// each edge once, and a file that says it is bipartite is refused.
+	Graph bool
+	Rules Rules
 }
+
+// Rules is an edition of the rules by which files are read. A stored result is checked by the edition
+// that it was written under.
+type Rules int
+
+// The editions.
+const (
+	LatestRules Rules = iota
+	// FirstRules ignore commit lists and what a text file declares about itself, take a line of counts
+	// for a row and 1e+05 for a string, and merge the folders row=1 and row=1.0.
+	FirstRules
+)
 
 // Mapping takes a field from the named column or, if Column is empty, sets it to Constant.
 // The constant +Inf means no bound.
 type Mapping struct {
 	Column   string
 	Constant float64
+	// Omit leaves the field's column out, so that the field is Absent.
+	Omit bool
 }
 
 // Object is one input file, pinned to the version that is read.
@@ -44,6 +66,7 @@ const (
 	UpperBound             // a Number, or null or +Inf for none, which is read as +Inf
 	Signed                 // finite
 	Ignored                // never read, and never taken for a misnamed field
+	Nullable               // a Number, or null, which is read as NaN
 )
 
 // Presence says what happens to a field that has neither a column nor a mapping.
@@ -55,6 +78,7 @@ const (
 	Required  Presence = iota
 	Defaulted          // the field is 1
 	Optional           // the field is a bound, and there is none
+	Extra              // as Optional, but so seldom given that no unmapped column is taken for it
 )
 
 // Field is one column of a table as batchlp knows it.

@@ -30,15 +30,21 @@ type Table struct {
 	Rows, Bytes int64
 	Exact       bool
 	Warnings    []string
+	// Snapshot is the version of a Delta or Iceberg table that is read, or empty. As Source.Snapshot, it
+	// gives the same rows again.
+	Snapshot string
 
 	store store.Store
 	parts []*part
 }
 
 // Binding says where a field's values come from: a column or, if Column is empty, a constant.
+// Omit is set where that constant is the field's Absent value for want of a column.
 type Binding struct {
 	Field
 	Mapping
+	// Unread names the column that an Ignored field would have been read from, if there is one.
+	Unread string
 	// IDs describes the column of an ID field.
 	IDs IDType
 	// Min and Max enclose the values if Bounded, and Bytes is the column's rough size in memory.
@@ -61,7 +67,10 @@ func (p *part) isEmpty() bool { return p.file.Exact && p.file.Rows == 0 }
 
 // Open lists a source's files, reads their metadata and finds each field in each of them.
 func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*Table, error) {
-	if err := checkSource(source, fields); err != nil {
+	if len(source.Paths) == 0 {
+		return nil, fault.Usage.Errorf("%s has no path; give a file, a folder or a glob", source.Table)
+	}
+	if err := checkMappings(source, fields); err != nil {
 		return nil, err
 	}
 	listed, warnings, err := listing.List(ctx, st, source.Paths)
@@ -166,7 +175,10 @@ func (t *Table) bind(source Source, fields []Field) error {
 func (t *Table) merge(p *part, fields []Field) error {
 	first := t.parts[0]
 	for f, in := range p.inputs {
-		own := Binding{Field: fields[f], Mapping: Mapping{in.Name, in.constant}, Min: in.Min, Max: in.Max, Bounded: in.Bounded, Bytes: in.Bytes}
+		own := Binding{
+			Field: fields[f], Mapping: Mapping{in.Name, in.constant, in.absent}, Unread: in.unread,
+			Min: in.Min, Max: in.Max, Bounded: in.Bounded, Bytes: in.Bytes,
+		}
 		if own.Role == ID {
 			own.IDs = idTypeOf(in.Column, p.URI)
 		}

@@ -143,8 +143,10 @@ func TestMappings(t *testing.T) {
 		{map[string]ingest.Mapping{"col": id}, "refused: {cost: price}", ""},
 		{map[string]ingest.Mapping{"col": id, "cost": {Column: "costs"}}, `refused: no column "costs"`, ""},
 		{map[string]ingest.Mapping{"col": id, "cost": {Column: "price"}}, "1 2; 3 4; 5 6", "{upper: cap}"},
-		{map[string]ingest.Mapping{"col": id, "cost": {Constant: 1}, "upper": {Column: "cap"}}, "1 +Inf; 3 +Inf; 5 7", ""},
-		{map[string]ingest.Mapping{"col": id, "cost": {Column: "price"}, "upper": {Column: "price"}}, "1 2 2; 3 4 4; 5 6 6", ""},
+		{map[string]ingest.Mapping{"col": id, "cost": {Constant: 1}, "upper": {Column: "cap"}}, "1 +Inf; 3 +Inf; 5 7", `"price" may be a limit`},
+		{map[string]ingest.Mapping{"col": id, "cost": {Column: "price"}, "upper": {Column: "price"}}, "1 2 2; 3 4 4; 5 6 6", `"cap" may be a limit`},
+		{map[string]ingest.Mapping{"col": id, "cost": {Column: "price"}, "upper": {Column: "cap"}}, "1 2 +Inf; 3 4 +Inf; 5 6 7", ""},
+		{map[string]ingest.Mapping{"col": id, "cost": {Omit: true}, "upper": {Omit: true}}, "1; 3; 5", `"price", "cap"`},
 		{map[string]ingest.Mapping{"col": id, "cost": {Column: "cap"}}, "refused: line 2 & null", ""},
 	} {
 		got, err := read(t, oneFile(text), ingest.Source{Columns: c.columns}, colFields)
@@ -153,11 +155,26 @@ func TestMappings(t *testing.T) {
 			t.Errorf("%v: warnings %q, want %q", c.columns, warnings, c.warning)
 		}
 	}
-	for _, columns := range []map[string]ingest.Mapping{{"col": {Constant: 0}}, {"cost": {Constant: -1}}, {"price": id}} {
+	for _, columns := range []map[string]ingest.Mapping{{"col": {Constant: 0}}, {"cost": {Constant: -1}}, {"price": id}, {"col": {Omit: true}}} {
 		if _, err := read(t, oneFile(text), ingest.Source{Columns: columns}, colFields); fault.KindOf(err) != fault.Usage {
 			t.Errorf("%v: got %v, want a usage error", columns, err)
 		}
 	}
+}
+
+func TestNamesThatSuggestALimit(t *testing.T) {
+	fields := []ingest.Field{{Name: "col", Role: ingest.ID}, {Name: "demand", Role: ingest.Nullable, Presence: ingest.Extra}}
+	for name, warns := range map[string]bool{
+		"capacity": true, "maxLoad": true, "MIN QTY": true, "daily_budget_usd": true, "unit_costs": true,
+		"latitude": false, "minutes": false, "cost_centre_id": false, "capital": false,
+	} {
+		got, err := read(t, oneFile("col,"+name+"\n1,2\n"), ingest.Source{}, fields)
+		if check(t, err); len(got.warnings) == 1 != warns {
+			t.Errorf("%s: warnings %q", name, got.warnings)
+		}
+	}
+	expectFile(t, "col,demand\n1,2\n2,\n", fields, "1 2; 2 NaN")
+	expectFile(t, "col,demand\n1,NaN\n", fields, "refused: line 2 & finite")
 }
 
 func TestLongTextIsReadPastItsSample(t *testing.T) {

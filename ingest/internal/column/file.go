@@ -5,6 +5,7 @@ package column
 import (
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 )
 
@@ -46,6 +47,8 @@ type Column struct {
 	Bounded  bool
 	// Bytes is the column's size when uncompressed, or 0 if unknown.
 	Bytes int64
+	// Declared is n where the file says that the column's ids are 1 to n.
+	Declared int64
 }
 
 // Piece is a run of rows that one goroutine reads.
@@ -54,6 +57,26 @@ type Piece struct {
 	Bytes, Memory int64
 	// Read calls emit on all its rows, in order. They are valid until emit returns.
 	Read func(src Source, emit func(*Rows) error) error
+}
+
+// Counting returns a piece with one Text column, of the numbers 1 to n.
+func Counting(n int64) Piece {
+	return Piece{Read: func(_ Source, emit func(*Rows) error) error {
+		rows := &Rows{Vectors: make([]Vector, 1)}
+		var digits []byte
+		for ; rows.First < n; rows.First += int64(rows.Len) {
+			rows.Len = int(min(BatchRows, n-rows.First))
+			rows.Vectors[0].Reset(InBytes)
+			for i := range int64(rows.Len) {
+				digits = strconv.AppendInt(digits[:0], rows.First+i+1, 10)
+				rows.Vectors[0].AppendBytes(digits)
+			}
+			if err := emit(rows); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
 }
 
 // Rows is a batch of at most BatchRows rows, with a vector for each column asked for.
