@@ -70,7 +70,7 @@ func (l *loader) orOnes(s *loadedSpace, name string) ([]float64, error) {
 
 func (l *loader) assembleLinear(ctx context.Context, m *Model, edges *edgeList) (err error) {
 	spec, rows, cols := l.plan.spec, l.spaces[0], l.spaces[1]
-	p := &lp.Linear{Slack: spec.Slack, Upper: cols.field("upper")}
+	p := &lp.Linear{Slack: spec.Slack, Lower: cols.field("lower"), Upper: cols.field("upper")}
 	if p.A, err = l.matrix(edges, rows, cols); err != nil {
 		return err
 	}
@@ -97,7 +97,15 @@ func (l *loader) assembleLinear(ctx context.Context, m *Model, edges *edgeList) 
 
 func (l *loader) assembleFacilities(m *Model, edges *edgeList) (err error) {
 	clients, facilities := l.spaces[0], l.spaces[1]
-	p := &lp.FacilityLocation{Weight: clients.field("weight")}
+	p := &lp.FacilityLocation{
+		Weight: clients.field("weight"), Demand: clients.field("demand"), Penalty: clients.field("penalty"),
+		Capacity: facilities.field("capacity"), Lower: facilities.field("lower"), Upper: facilities.field("upper"), MaxOpen: l.plan.spec.MaxOpen,
+	}
+	for i, demand := range p.Demand {
+		if math.IsInf(demand, 1) {
+			p.Demand[i] = p.WeightAt(i)
+		}
+	}
 	if p.Pairs, err = l.matrix(edges, facilities, clients); err != nil {
 		return err
 	}

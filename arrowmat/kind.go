@@ -44,7 +44,7 @@ func (k Kind) Tables(goal lp.Goal) []Table {
 		lower            = ingest.Field{Name: "lower", Role: ingest.LowerBound, Presence: ingest.Optional}
 		upper            = ingest.Field{Name: "upper", Role: ingest.UpperBound, Presence: ingest.Optional}
 		matrix           = required("edges", row, col, defaulted("value"))
-		cols             = optional("cols", col, defaulted("cost"), upper)
+		cols             = optional("cols", col, defaulted("cost"), upper, lower)
 	)
 	switch k {
 	case Covering:
@@ -53,18 +53,18 @@ func (k Kind) Tables(goal lp.Goal) []Table {
 		upper.Presence = ingest.Defaulted
 		return []Table{matrix, optional("rows", row, upper), cols}
 	case Mixed:
-		cols = required("cols", col, number("cost"), upper)
+		cols = required("cols", col, number("cost"), upper, lower)
 		if goal != lp.Minimize && goal != lp.Maximize {
-			cols = optional("cols", col, ingest.Field{Name: "cost", Role: ingest.Ignored, Presence: ingest.Optional}, upper)
+			cols = optional("cols", col, ingest.Field{Name: "cost", Role: ingest.Ignored, Presence: ingest.Optional}, upper, lower)
 		}
 		return []Table{matrix, required("rows", row, lower, upper), cols}
 	case LinearSystem:
-		return []Table{matrix, required("rows", row, number("rhs")), optional("cols", col, upper)}
+		return []Table{matrix, required("rows", row, number("rhs")), optional("cols", col, upper, lower)}
 	case FacilityLocation:
 		return []Table{
 			required("edges", client, facility, number("cost")),
-			required("facilities", facility, number("cost")),
-			optional("clients", client, defaulted("weight")),
+			required("facilities", facility, number("cost"), limit("capacity"), lower, upper),
+			optional("clients", client, defaulted("weight"), limit("demand"), limit("penalty")),
 		}
 	case VertexCover, DominatingSet:
 		return []Table{required("edges", source, target), optional("vertices", vertex, defaulted("cost"))}
@@ -102,4 +102,8 @@ func number(name string) ingest.Field { return ingest.Field{Name: name, Role: in
 
 func defaulted(name string) ingest.Field {
 	return ingest.Field{Name: name, Role: ingest.Number, Presence: ingest.Defaulted}
+}
+
+func limit(name string) ingest.Field {
+	return ingest.Field{Name: name, Role: ingest.UpperBound, Presence: ingest.Optional}
 }

@@ -86,6 +86,7 @@ const (
 	Integer           Vector = "integer"
 	Assignment        Vector = "assignment"
 	IntegerAssignment Vector = "integer_assignment"
+	CapacityDual      Vector = "capacity_dual"
 )
 
 // field returns the vector's place in v. One result is nil, and both are for an unknown name.
@@ -95,6 +96,8 @@ func (name Vector) field(v *lp.Vectors) (values *[]float64, shares *[]lp.Share) 
 		values = &v.Primal
 	case Dual:
 		values = &v.Dual
+	case CapacityDual:
+		values = &v.CapacityDual
 	case Ray:
 		values = &v.Ray
 	case Integer:
@@ -110,7 +113,7 @@ func (name Vector) field(v *lp.Vectors) (values *[]float64, shares *[]lp.Share) 
 // Present lists the vectors of v that are not nil.
 func Present(v *lp.Vectors) []Vector {
 	var names []Vector
-	for _, name := range []Vector{Primal, Dual, Ray, Assignment, Integer, IntegerAssignment} {
+	for _, name := range []Vector{Primal, Dual, Ray, Assignment, Integer, IntegerAssignment, CapacityDual} {
 		if values, shares := name.field(v); values != nil && *values != nil || shares != nil && *shares != nil {
 			names = append(names, name)
 		}
@@ -121,7 +124,7 @@ func Present(v *lp.Vectors) []Vector {
 // axisOf returns the axis of a vector. That of an assignment has only keys.
 func (m *Model) axisOf(name Vector) (axis, error) {
 	switch name {
-	case Primal, Ray, Integer:
+	case Primal, Ray, Integer, CapacityDual:
 		return m.primal, nil
 	case Dual:
 		return m.dual, nil

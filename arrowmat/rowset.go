@@ -37,7 +37,7 @@ func (s *rowSet) add(n int, numbers [][]float64, codes [][]int32) error {
 			numbers[c] = nil
 		}
 	}
-	var targets [2][]float64
+	var targets [4][]float64
 	if err := s.reserve(n, numbers, codes, targets[:]); err != nil {
 		return err
 	}

@@ -17,6 +17,8 @@ type Spec struct {
 	Goal       lp.Goal
 	Slack      lp.Slack
 	Duplicates Duplicates
+	// MaxOpen is read only for FacilityLocation. Zero means no limit.
+	MaxOpen int
 	// Sources has one entry for each table that is given, in any order.
 	Sources []ingest.Source
 	// Threads is the number of threads. Zero means GOMAXPROCS.

@@ -18,7 +18,7 @@ import (
 func fingerprint(m *manifest.Manifest, inputs []ingest.Object) string {
 	decisive := manifest.Manifest{
 		Version: m.Version, Problem: m.Problem, Objective: m.Objective, Epsilon: m.Epsilon,
-		Algorithm: m.Algorithm, Slack: m.Slack, Duplicates: m.Duplicates, Inputs: m.Inputs, Round: m.Round,
+		Algorithm: m.Algorithm, Slack: m.Slack, Duplicates: m.Duplicates, Inputs: m.Inputs, Round: m.Round, MaxOpen: m.MaxOpen,
 	}
 	if m.Round {
 		decisive.Seed = m.Seed
@@ -35,6 +35,9 @@ func (j *job) certificate(model *arrowmat.Model, a answer) *results.Certificate 
 	c := results.NewCertificate(model.Problem, a.Report)
 	c.Name, c.Problem, c.Epsilon = j.settings.Name, j.settings.Problem, j.settings.Epsilon
 	c.IntegerObjective, c.IntegerGap = results.Figure(a.integer.Objective), results.Figure(a.integer.Gap)
+	if j.settings.MaxOpen > 0 {
+		c.OpenPrice = results.Figure(a.OpenPrice)
+	}
 	c.Blame = results.BlameOf(model, a.Report)
 	c.Warnings = j.outcome.Warnings
 	c.Build, c.Fingerprint, c.Manifest = buildinfo.Version, j.fingerprint, j.settings.JSON()

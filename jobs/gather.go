@@ -146,7 +146,9 @@ func (o Options) override(m *manifest.Manifest) (err error) {
 	if m.Algorithm, err = manifest.ParseAlgorithm(cmp.Or(string(o.Algorithm), m.Algorithm)); err != nil {
 		return fault.Usage.Errorf("algorithm: %w", err)
 	}
-	m.Epsilon = cmp.Or(o.Epsilon, m.Epsilon)
+	if m.Epsilon = cmp.Or(o.Epsilon, m.Epsilon); o.Exact {
+		m.Epsilon = 0
+	}
 	m.TimeLimit = cmp.Or(manifest.Duration(o.TimeLimit), m.TimeLimit)
 	m.Storage = manifest.Storage(m.StoreConfig(o.storage()))
 	for name, table := range m.Inputs {

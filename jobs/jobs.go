@@ -21,8 +21,10 @@ type Options struct {
 	Date time.Time
 
 	// Output is allowed only where there is one job.
-	Output    string
-	Epsilon   float64
+	Output  string
+	Epsilon float64
+	// Exact asks for the optimum, as `epsilon: 0` does, whatever Epsilon says.
+	Exact     bool
 	Algorithm solve.Algorithm
 	// TimeLimit applies to each job.
 	TimeLimit time.Duration

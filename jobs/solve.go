@@ -33,7 +33,7 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 	}
 	j.enter(Solving)
 	result, err := solve.Solve(forLP, model.Problem, solve.Options{
-		Epsilon: j.settings.Epsilon, Algorithm: solve.Algorithm(j.settings.Algorithm), Threads: j.threads, Start: start,
+		Epsilon: j.settings.Epsilon, Exact: j.settings.Epsilon == 0, Algorithm: solve.Algorithm(j.settings.Algorithm), Threads: j.threads, Start: start,
 		Progress: func(best solve.Progress) {
 			j.progress.Best = best
 			j.batch.report(j.progress)

@@ -32,6 +32,8 @@ type Certificate struct {
 	// IntegerObjective is the value of the output "integer", and IntegerGap its gap to Bound.
 	IntegerObjective Figure `json:"integer_objective"`
 	IntegerGap       Figure `json:"integer_gap"`
+	// OpenPrice is the dual value of max_open, and null without one.
+	OpenPrice Figure `json:"open_price"`
 	// Blame is nil unless the status is infeasible or unbounded.
 	Blame *Blame `json:"blame"`
 
@@ -157,6 +159,6 @@ func NewCertificate(problem lp.Problem, report certify.Report) *Certificate {
 func blankCertificate() *Certificate {
 	return &Certificate{
 		Objective: null, Bound: null, Gap: null, LowerRatio: null, UpperRatio: null, Violation: null,
-		SubgraphSize: null, IntegerObjective: null, IntegerGap: null,
+		SubgraphSize: null, IntegerObjective: null, IntegerGap: null, OpenPrice: null,
 	}
 }

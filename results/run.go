@@ -20,7 +20,7 @@ import (
 )
 
 // vectorNames lists every output that batchlp writes. Files with other names are never deleted.
-var vectorNames = []string{"primal", "dual", "assignment", "ray", "integer", "integer_assignment"}
+var vectorNames = []string{"primal", "dual", "assignment", "ray", "integer", "integer_assignment", "capacity_dual"}
 
 // Vector is an output that is yet to be written.
 type Vector struct {

@@ -60,6 +60,7 @@ func setOption(o *jobs.Options, flag, value string) (err error) {
 		}
 	case "epsilon":
 		o.Epsilon, err = manifest.ParseEpsilon(value)
+		o.Exact = o.Epsilon == 0
 	case "algorithm":
 		value, err = manifest.ParseAlgorithm(value)
 		o.Algorithm = solve.Algorithm(value)

@@ -44,7 +44,6 @@ var badManifests = []struct {
 	{"problem: vertex_cover\ninputs: {edges: e}", `the nearest is "vertex-cover"`, true},
 	{"problem: mixed\ninputs: {edges: e}", "mixed needs the table inputs.rows", true},
 	{"problem: mixed\nobjective: minimise\ninputs: {edges: e, rows: r}", `the nearest is "minimize"`, true},
-	{"problem: mixed\nround: true\ninputs: {edges: e, rows: r}", "line 2: round is not available for mixed: with both", true},
 	{"problem: densest-subgraph\nround: true\ninputs: {edges: e}", "already a set of vertices", true},
 	{minimal + "objective: maximize", "for covering it is always minimize", true},
 	{minimal + "  rows:", "inputs.rows has no value", true},
@@ -53,7 +52,7 @@ var badManifests = []struct {
 	{minimal + "  rows: {path: r, names: 'a, b'}", "takes a list", true},
 
 	{minimal + "epsilon: 1", "for one percent write 0.01 or 1%", true},
-	{minimal + "epsilon: 0", "outside the range", true},
+	{minimal + "epsilon: 1e-7", "outside the range", true},
 	{minimal + "epsilon: NaN", "outside the range", true},
 	{minimal + "epsilon: 0,01", `"0,01" is not a number`, true},
 	{minimal + "epsilon: [0.1]", "takes a single value", true},

@@ -3,6 +3,7 @@ package manifest
 import (
 	"cmp"
 	"errors"
+	"math"
 	"net/url"
 	"path"
 	"strings"
@@ -14,14 +15,14 @@ import (
 var (
 	topKeys = []string{
 		"problem", "inputs", "output", "version", "name", "objective", "epsilon", "algorithm", "slack", "duplicates",
-		"time_limit", "memory_limit", "threads", "storage", "for_each", "keep", "warm_start", "round", "seed", "$schema",
+		"time_limit", "memory_limit", "threads", "storage", "for_each", "keep", "warm_start", "round", "seed", "max_open", "$schema",
 	}
 	storageKeys = []string{"endpoint", "region", "path_style"}
 
 	// The first of each is its default.
 	objectives = []string{"feasibility", "minimize", "maximize", "congestion"}
 	algorithms = []string{"auto", "parallel", "sequential"}
-	slacks     = []string{"packing", "covering"}
+	slacks     = []string{"auto", "none", "packing", "covering"}
 	duplicates = []string{"error", "sum", "min", "max"}
 )
 
@@ -120,6 +121,9 @@ func (r *reader) setting(m *Manifest, kind arrowmat.Kind, key string, n *node) (
 	case "seed":
 		count, err = r.whole(key, n, 0, maxSeed)
 		m.Seed = uint64(count)
+	case "max_open":
+		count, err = r.whole(key, n, 1, math.MaxInt32)
+		m.MaxOpen = int(count)
 	case "warm_start":
 		m.WarmStart, err = parsed(r, key, n, r.warmStart)
 	case "round":

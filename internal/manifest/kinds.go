@@ -13,14 +13,15 @@ var goals = map[string]lp.Goal{
 	"feasibility": lp.Feasibility, "minimize": lp.Minimize, "maximize": lp.Maximize, "congestion": lp.Congestion,
 }
 
+var slackModes = map[string]lp.Slack{
+	"auto": lp.SlackAuto, "none": lp.SlackNone, "packing": lp.SlackPacking, "covering": lp.SlackCovering,
+}
+
 // Spec says what to load for the job, with its own Threads and MemoryLimit.
 func (m *Manifest) Spec() arrowmat.Spec {
 	spec := arrowmat.Spec{
 		Kind: arrowmat.Kind(m.Problem), Goal: goals[m.Objective], Duplicates: arrowmat.Duplicates(m.Duplicates),
-		Threads: m.Threads, MemoryLimit: int64(m.MemoryLimit),
-	}
-	if m.Slack == "covering" {
-		spec.Slack = lp.SlackCovering
+		Slack: slackModes[m.Slack], MaxOpen: m.MaxOpen, Threads: m.Threads, MemoryLimit: int64(m.MemoryLimit),
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.Inputs)) {
 		table := m.Inputs[name]
@@ -49,8 +50,6 @@ func impliedObjective(kind arrowmat.Kind) string {
 // whyNoRounding is "" for the kinds that take `round`.
 func whyNoRounding(kind arrowmat.Kind) string {
 	switch kind {
-	case arrowmat.Mixed, arrowmat.LinearSystem:
-		return "with both lower and upper limits on rows, even finding one whole-number solution is NP-hard"
 	case arrowmat.DensestSubgraph:
 		return "its primal is already a set of vertices"
 	}

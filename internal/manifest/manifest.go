@@ -25,6 +25,8 @@ type Manifest struct {
 	Algorithm  string  `json:"algorithm"`
 	Slack      string  `json:"slack"`
 	Duplicates string  `json:"duplicates"`
+	// MaxOpen limits the number of facilities, and is 0 for no limit.
+	MaxOpen int `json:"max_open,omitempty"`
 	// Inputs holds the tables by name, such as "edges".
 	Inputs map[string]Table `json:"inputs"`
 	// Output is a folder. It is empty only if the file gave none.

@@ -3,6 +3,7 @@ package manifest
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
@@ -84,9 +85,9 @@ func topSchemas() map[string]schema {
 
 		"objective":  setting("What a mixed problem asks for. The default is feasibility.", schema{Enum: objectives}),
 		"algorithm":  setting("How to solve. The default is auto.", schema{Enum: algorithms}),
-		"slack":      setting("The side of a two-sided problem that may be off by epsilon. The default is packing.", schema{Enum: slacks}),
+		"slack":      setting("The side of a two-sided problem that may be off by epsilon. The default, auto, is none unless that search stalls.", schema{Enum: slacks}),
 		"duplicates": setting("What to do with a pair that edges lists twice. The default is error.", schema{Enum: duplicates}),
-		"epsilon": setting("The gap to prove, such as 0.01 (the default) or 1%.",
+		"epsilon": setting("The gap to prove, such as 0.01 (the default) or 1%, or 0 for the optimum.", whole(0, 0),
 			schema{Type: "number", Minimum: new(MinEpsilon), Maximum: new(MaxEpsilon)}, pattern(`^[0-9.]+([eE][+-]?[0-9]+)? ?%?$`)),
 
 		"time_limit":   setting("The most time for the whole job, such as 90s or 1h30m.", pattern(`^([0-9.]+ ?(ns|us|ms|s|m|h) ?)+$`)),
@@ -96,6 +97,7 @@ func topSchemas() map[string]schema {
 		"warm_start":   setting("Start from an earlier result: previous, or an output's folder.", textSchema),
 		"round":        setting("Also write a whole-number solution.", booleanSchema),
 		"seed":         setting("The seed of rounding's random choices.", whole(0, maxSeed)),
+		"max_open":     setting("The most facilities to open.", whole(1, math.MaxInt32)),
 		"for_each":     described("Names with their values. Each combination is a job.", anyOf(oneOrMore(caseSchema), nullSchema)),
 		"storage": described("How to reach S3. Credentials come from the AWS_* variables and profiles.", anyOf(nullSchema, object(map[string]schema{
 			"endpoint":   setting("The URL of a store other than AWS.", pattern(`^(https?://[^@?]+)?$`)),

@@ -30,8 +30,11 @@ func ParseEpsilon(s string) (float64, error) {
 		// Rounding to 15 digits makes 0.7% the very same number as 0.007.
 		epsilon, _ = strconv.ParseFloat(strconv.FormatFloat(epsilon/100, 'g', 15, 64), 64)
 	}
+	if epsilon == 0 {
+		return 0, nil // not −0
+	}
 	if !(epsilon >= MinEpsilon && epsilon <= MaxEpsilon) {
-		return 0, fmt.Errorf("%s is outside the range from 1e-6 to 0.5; for one percent write 0.01 or 1%%", s)
+		return 0, fmt.Errorf("%s is outside the range from 1e-6 to 0.5; for one percent write 0.01 or 1%%, and for the exact optimum 0", s)
 	}
 	return epsilon, nil
 }

@@ -74,6 +74,9 @@ func (v *verifier) checkClaims() {
 	pool := par.New(v.options.Threads)
 	defer pool.Close()
 	c, problem := v.Certificate, v.Model.Problem
+	if !c.OpenPrice.IsNull() {
+		v.Vectors.OpenPrice = float64(c.OpenPrice)
+	}
 	report := certify.Check(problem, v.Vectors, certify.Options{Epsilon: c.Epsilon, Run: pool.Run})
 	want := results.NewCertificate(problem, report)
 	if v.Vectors.Integer != nil || v.Vectors.IntegerAssignment != nil {

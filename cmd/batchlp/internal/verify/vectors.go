@@ -41,7 +41,7 @@ func (v *verifier) readVector(ctx context.Context, name string) error {
 func lengths(v *lp.Vectors) map[arrowmat.Vector]int {
 	return map[arrowmat.Vector]int{
 		arrowmat.Primal: len(v.Primal), arrowmat.Dual: len(v.Dual), arrowmat.Ray: len(v.Ray), arrowmat.Integer: len(v.Integer),
-		arrowmat.Assignment: len(v.Assignment), arrowmat.IntegerAssignment: len(v.IntegerAssignment),
+		arrowmat.Assignment: len(v.Assignment), arrowmat.IntegerAssignment: len(v.IntegerAssignment), arrowmat.CapacityDual: len(v.CapacityDual),
 	}
 }
 

@@ -20,7 +20,7 @@ import (
 
 func TestImportsNoSolver(t *testing.T) {
 	const module = "github.com/batchlp/batchlp/"
-	out, err := exec.Command("go", "list", "-deps", module+"internal/verify").Output()
+	out, err := exec.Command("go", "list", "-deps", ".").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
