@@ -37,6 +37,10 @@ var ErrNothingToRound = errors.New("an infeasible or unbounded problem has no be
 // ErrNoTimeToRound is Round's answer when its context ends before a large problem has a first plan.
 var ErrNoTimeToRound = errors.New("time ran out before there was a whole-number solution")
 
+// ErrNoPlanFound is Round's answer where finding any whole-number solution is hard, and its search found none.
+// One may still exist.
+var ErrNoPlanFound = errors.New("the search found no whole-number solution that keeps every limit, though one may exist")
+
 // CanRound returns nil for covering, packing, facility location, vertex cover, dominating set and
 // matching. For any other problem it gives the reason why Round refuses it.
 func CanRound(problem lp.Problem) error {

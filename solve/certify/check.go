@@ -17,11 +17,11 @@ func Check(p lp.Problem, v lp.Vectors, o Options) Report {
 	case *lp.FacilityLocation:
 		return checkFacility(p, v, o)
 	case *lp.VertexCover:
-		return checkVertexCover(p, v, o)
+		return withRows(checkVertexCover(p, v, o), p, v, o)
 	case *lp.DominatingSet:
-		return checkDominatingSet(p, v, o)
+		return withRows(checkDominatingSet(p, v, o), p, v, o)
 	case *lp.Matching:
-		return checkMatching(p, v, o)
+		return withRows(checkMatching(p, v, o), p, v, o)
 	case *lp.DensestSubgraph:
 		return checkDensest(p, v, o)
 	}
@@ -55,7 +55,7 @@ func (r *Report) conclude(maximize bool, epsilon float64) {
 	if maximize {
 		r.Gap = Gap(r.Bound, r.Objective)
 	}
-	if r.Violation == 0 && r.Gap <= epsilon {
+	if r.Violation == 0 && r.Gap <= epsilon+Rounding {
 		r.Status = Solved
 	}
 }
@@ -72,12 +72,24 @@ func violation(ratios ...float64) float64 {
 	return worst - 1
 }
 
-// ratio is a/b for non-negative numbers, with 0/0 = 0.
+// countMissed records the rows, out of n, whose ratio to a bound is over 1.
+func (r *Report) countMissed(n int, ratio func(i int) float64) {
+	r.WorstRows = heaviest(n, func(i int) float64 {
+		over := ratio(i)
+		if over <= 1+Rounding {
+			return 0
+		}
+		r.RowsMissed++
+		return over
+	})
+}
+
+// ratio is a/b for non-negative numbers, with 0/0 = 0. A b of −0 counts as 0.
 func ratio(a, b float64) float64 {
 	if a == 0 {
 		return 0
 	}
-	return a / b
+	return a / math.Abs(b)
 }
 
 // usable says whether values is n finite numbers, none below least.

@@ -84,7 +84,7 @@ func TestThresholds(t *testing.T) {
 		{"not open", sites, lp.Vectors{Primal: vector{0, 0.99}, Dual: vector{4, 8}, Assignment: served(1, 1)}, Stopped},
 		{"not a pair", sites, lp.Vectors{Primal: vector{1, 1}, Dual: vector{4, 8}, Assignment: served(0, 1)}, Stopped},
 		{"stranded", stranded, pd(nil, vector{0, 1}), Infeasible},
-		{"not stranded", stranded, pd(nil, vector{1, 1}), Stopped},
+		{"not stranded", stranded, pd(nil, vector{1, 0}), Stopped},
 		{"cover", &lp.VertexCover{Graph: triangle}, pd(halves, halves), Solved},
 		{"edge uncovered", &lp.VertexCover{Graph: triangle}, pd(vector{0.5, 0.5, 0.49}, halves), Stopped},
 		{"vertex overpaid", &lp.VertexCover{Graph: triangle}, pd(halves, vector{0.5, 0.5, 0.51}), Stopped},

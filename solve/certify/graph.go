@@ -2,13 +2,23 @@ package certify
 
 import (
 	"math"
-	"slices"
 
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // The graph problems are measured on the edge list itself, so a mistake in the matrices that
 // the solvers build from it cannot pass unseen.
+// No sum here cancels, so each is as good as its terms.
+
+// withRows adds to a graph problem's report the figures that are seldom needed, from its matrix.
+func withRows(r Report, p lp.Problem, v lp.Vectors, o Options) Report {
+	if r.Violation > 0 || r.Violation == 0 && o.Epsilon == 0 {
+		var rows Report
+		measurePrimal(lp.AsLinear(p, o.Run), v.Primal, o.Epsilon, &rows)
+		r.RowsMissed, r.WorstRows, r.NotVertex = rows.RowsMissed, rows.WorstRows, rows.NotVertex
+	}
+	return r
+}
 
 func checkVertexCover(p *lp.VertexCover, v lp.Vectors, o Options) Report {
 	r := blankReport()
@@ -23,8 +33,8 @@ func checkVertexCover(p *lp.VertexCover, v lp.Vectors, o Options) Report {
 			r.setCover(weighted(x, p.Cost), low)
 		}
 	}, func() {
-		if usable(v.Dual, len(p.Source), 0) && within(edgeLoads(&p.Graph, v.Dual), p.Cost) {
-			r.Bound = weighted(v.Dual, nil)
+		if usable(v.Dual, len(p.Source), 0) {
+			r.Bound = coverBound(v.Dual, edgeLoads(&p.Graph, v.Dual), p.Cost)
 		}
 	})
 	r.conclude(false, o.Epsilon)
@@ -35,11 +45,15 @@ func checkDominatingSet(p *lp.DominatingSet, v lp.Vectors, o Options) Report {
 	r := blankReport()
 	o.both(func() {
 		if usable(v.Primal, p.Vertices, 0) {
-			r.setCover(weighted(v.Primal, p.Cost), slices.Min(append(neighbourhoodSums(&p.Graph, v.Primal), math.Inf(1))))
+			low := math.Inf(1)
+			for _, cover := range neighbourhoodSums(&p.Graph, v.Primal) {
+				low = min(low, cover.value())
+			}
+			r.setCover(weighted(v.Primal, p.Cost), low)
 		}
 	}, func() {
-		if usable(v.Dual, p.Vertices, 0) && within(neighbourhoodSums(&p.Graph, v.Dual), p.Cost) {
-			r.Bound = weighted(v.Dual, nil)
+		if usable(v.Dual, p.Vertices, 0) {
+			r.Bound = coverBound(v.Dual, neighbourhoodSums(&p.Graph, v.Dual), p.Cost)
 		}
 	})
 	r.conclude(false, o.Epsilon)
@@ -50,22 +64,30 @@ func checkMatching(p *lp.Matching, v lp.Vectors, o Options) Report {
 	r := blankReport()
 	o.both(func() {
 		if x := v.Primal; usable(x, len(p.Source), 0) {
-			high, box := worstRatio(edgeLoads(&p.Graph, x), p.Capacity), worstRatio(x, nil)
+			high, box := worstRatio(edgeLoads(&p.Graph, x), p.Capacity), greatest(x)
 			r.Objective, r.UpperRatio, r.Violation = weighted(x, p.Weight), high, violation(high, box)
 		}
 	}, func() {
 		if y := v.Dual; usable(y, p.Vertices, 0) {
-			bound := weighted(y, p.Capacity)
-			for e, u := range p.Source {
-				if unpaid := oneOr(p.Weight, e) - y[u] - y[p.Target[e]]; unpaid > 0 {
-					bound += unpaid
-				}
-			}
-			r.Bound = bound
+			r.Bound = matchingBound(p, y)
 		}
 	})
 	r.conclude(true, o.Epsilon)
 	return r
+}
+
+// matchingBound is exact for weights that differ from the true ones by a rounding, and so does their optimum.
+func matchingBound(p *lp.Matching, y []float64) float64 {
+	var bound sum
+	for u, price := range y {
+		bound.add(productAbove(price, oneOr(p.Capacity, u)))
+	}
+	for e, u := range p.Source {
+		if unpaid := oneOr(p.Weight, e) - (y[u] + y[p.Target[e]]); unpaid > 0 {
+			bound.add(unpaid)
+		}
+	}
+	return bound.value()
 }
 
 func checkDensest(p *lp.DensestSubgraph, v lp.Vectors, o Options) Report {
@@ -75,26 +97,26 @@ func checkDensest(p *lp.DensestSubgraph, v lp.Vectors, o Options) Report {
 		if !usable(x, p.Vertices, 0) {
 			return
 		}
-		objective, mass := 0.0, weighted(x, nil)
+		objective, mass := sum{}, weighted(x, nil)
 		for e, u := range p.Source {
-			objective += min(x[u], x[p.Target[e]])
+			objective.add(min(x[u], x[p.Target[e]]))
 		}
 		for _, value := range x {
 			if value > 0 {
 				r.Members++
 			}
 		}
-		r.Objective, r.Violation = objective, violation(mass, 1/mass)
+		r.Objective, r.Violation = objective.value(), violation(mass, 1/mass)
 	}, func() {
-		if !usable(v.Dual, len(p.Source), 0) || worstRatio(v.Dual, nil) > 1 {
+		if !usable(v.Dual, len(p.Source), 0) || greatest(v.Dual) > 1 {
 			return
 		}
-		load := make([]float64, p.Vertices)
+		load := make([]sum, p.Vertices)
 		for e, share := range v.Dual {
-			load[p.Source[e]] += share
-			load[p.Target[e]] += 1 - share
+			load[p.Source[e]].add(share)
+			load[p.Target[e]].add(1 - share)
 		}
-		r.Bound = slices.Max(load)
+		r.Bound = worstRatio(load, nil)
 	})
 	r.conclude(true, o.Epsilon)
 	return r
@@ -108,45 +130,75 @@ func (r *Report) setCover(objective, low float64) {
 	}
 }
 
-func edgeLoads(g *lp.Graph, onEdges []float64) []float64 {
-	load := make([]float64, g.Vertices)
+// coverBound is Σy, scaled down where the loads pass the costs by a rounding, and NaN where they do so by more.
+func coverBound(y []float64, loads []sum, cost []float64) float64 {
+	total, worst := weighted(y, nil), worstRatio(loads, cost)
+	switch {
+	case worst > 1+Rounding || math.IsInf(total, 1):
+		return math.NaN()
+	case worst > 1+boundTolerance/2:
+		return total / worst
+	}
+	return total
+}
+
+func edgeLoads(g *lp.Graph, onEdges []float64) []sum {
+	load := make([]sum, g.Vertices)
 	for e, value := range onEdges {
 		if value != 0 {
-			load[g.Source[e]] += value
-			load[g.Target[e]] += value
+			load[g.Source[e]].add(value)
+			load[g.Target[e]].add(value)
 		}
 	}
 	return load
 }
 
-func neighbourhoodSums(g *lp.Graph, onVertices []float64) []float64 {
-	sums := append(make([]float64, 0, len(onVertices)+1), onVertices...)
-	for e, u := range g.Source {
-		v := g.Target[e]
-		sums[u] += onVertices[v]
-		sums[v] += onVertices[u]
+func neighbourhoodSums(g *lp.Graph, onVertices []float64) []sum {
+	sums := make([]sum, len(onVertices))
+	for e := 0; e < len(g.Source); {
+		u, first := g.Source[e], e
+		for e < len(g.Source) && g.Source[e] == u {
+			e++
+		}
+		sums[u].add(dot(g.Target[first:e], nil, onVertices))
+		if value := onVertices[u]; value != 0 {
+			for _, v := range g.Target[first:e] {
+				sums[v].add(value)
+			}
+		}
+	}
+	for u, value := range onVertices {
+		sums[u].add(value)
 	}
 	return sums
 }
 
-func within(loads, limits []float64) bool { return violation(worstRatio(loads, limits)) == 0 }
-
-func worstRatio(loads, limits []float64) float64 {
+func worstRatio(loads []sum, limits []float64) float64 {
 	worst := 0.0
 	for i, load := range loads {
-		if limit := oneOr(limits, i); load > worst*limit {
-			worst = max(worst, load/limit)
+		if over := ratio(load.value(), oneOr(limits, i)); over > worst {
+			worst = over
 		}
 	}
 	return worst
 }
 
-func weighted(values, weights []float64) float64 {
-	sum := 0.0
-	for i, value := range values {
-		sum += value * oneOr(weights, i)
+func greatest(values []float64) float64 {
+	most := 0.0
+	for _, value := range values {
+		if value > most {
+			most = value
+		}
 	}
-	return sum
+	return most
+}
+
+func weighted(values, weights []float64) float64 {
+	var total sum
+	for i, value := range values {
+		total.add(value * oneOr(weights, i))
+	}
+	return total.value()
 }
 
 func oneOr(values []float64, i int) float64 {

@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // IntegerReport measures a whole-number solution.
 type IntegerReport struct {
+	// Objective is the cost, or λ under lp.Congestion. Under lp.Feasibility it is NaN, and so is Gap.
 	Objective float64
 	// Gap is Objective/bound − 1, or bound/Objective − 1 when maximising, and never below 0.
 	// It is +Inf where the divisor is not positive and the other is greater, and NaN
@@ -32,75 +34,90 @@ func CheckInteger(p lp.Problem, v lp.Vectors, bound float64) (IntegerReport, err
 }
 
 func checkWholeLinear(p *lp.Linear, v lp.Vectors, bound float64) (IntegerReport, error) {
-	if p.Goal != lp.Minimize && p.Goal != lp.Maximize {
-		return IntegerReport{}, errors.New("a problem without costs has no whole-number objective")
-	}
 	if len(v.IntegerAssignment) > 0 {
 		return IntegerReport{}, errors.New("only facility location has a whole-number assignment")
 	}
-	if err := checkWholeValues(v.Integer, p.A.Cols(), p.UpperAt); err != nil {
+	if err := checkWholeValues(v.Integer, p.A.Cols(), p.LowerAt, p.UpperAt); err != nil {
 		return IntegerReport{}, err
 	}
-	objective, totals := 0.0, make([]float64, p.A.Rows)
-	for j, x := range v.Integer {
-		if x > 0 {
-			objective += p.Cost[j] * x
-			p.A.AddColumn(j, x, totals)
+	a := measureActivity(p, v.Integer)
+	congestion := 0.0
+	for i := range p.A.Rows {
+		if a.short(i) > 1+Rounding {
+			return IntegerReport{}, fmt.Errorf("the whole-number solution gives row %d a total of %v, under its lower bound %v", i, a.least(i), p.RowLowerAt(i))
 		}
-	}
-	for i, total := range totals {
-		if lower := p.RowLowerAt(i); total < lower*(1-Rounding) {
-			return IntegerReport{}, fmt.Errorf("the whole-number solution gives row %d a total of %v, under its lower bound %v", i, total, lower)
+		if a.over(i) > 1+Rounding && !a.stretches(i) {
+			return IntegerReport{}, fmt.Errorf("the whole-number solution gives row %d a total of %v, over its upper bound %v", i, a.most(i), p.RowUpperAt(i))
 		}
-		if upper := p.RowUpperAt(i); total > upper*(1+Rounding) {
-			return IntegerReport{}, fmt.Errorf("the whole-number solution gives row %d a total of %v, over its upper bound %v", i, total, upper)
-		}
+		congestion = max(congestion, a.over(i))
 	}
-	if p.Goal == lp.Maximize {
-		return IntegerReport{objective, integerGap(bound, objective)}, nil
+	switch p.Goal {
+	case lp.Minimize:
+		return IntegerReport{a.cost, integerGap(a.cost, bound)}, nil
+	case lp.Maximize:
+		return IntegerReport{a.cost, integerGap(bound, a.cost)}, nil
+	case lp.Congestion:
+		return IntegerReport{congestion, integerGap(congestion, bound)}, nil
 	}
-	return IntegerReport{objective, integerGap(objective, bound)}, nil
+	return IntegerReport{math.NaN(), math.NaN()}, nil
 }
 
 func checkWholeFacilities(p *lp.FacilityLocation, v lp.Vectors, bound float64) (IntegerReport, error) {
-	if err := checkWholeValues(v.Integer, p.Pairs.Rows, func(int) float64 { return 1 }); err != nil {
+	if err := checkWholeValues(v.Integer, p.Pairs.Rows, p.LowerAt, p.UpperAt); err != nil {
 		return IntegerReport{}, err
 	}
-	if clients := p.Pairs.Cols(); len(v.IntegerAssignment) != clients {
-		return IntegerReport{}, fmt.Errorf("the whole-number assignment has %d pairs and needs one for each of %d clients", len(v.IntegerAssignment), clients)
+	if err := checkWholeShares(p, v.Integer, v.IntegerAssignment); err != nil {
+		return IntegerReport{}, err
 	}
-	objective := 0.0
-	for j, y := range v.Integer {
-		objective += p.Open[j] * y
+	s, _ := measureService(p, v.Integer, v.IntegerAssignment)
+	for i, served := range s.served {
+		if served == 0 && mustServe(p, i) {
+			return IntegerReport{}, fmt.Errorf("the whole-number assignment leaves out client %d, and each of %d clients needs a facility or a penalty", i, len(s.served))
+		}
 	}
-	for i, share := range v.IntegerAssignment {
-		if int(share.Client) != i || share.Value != 1 {
-			return IntegerReport{}, fmt.Errorf("the whole-number assignment does not give client %d wholly to one facility", i)
+	for j := range s.load {
+		if s.fullness(j) > 1+Rounding {
+			return IntegerReport{}, fmt.Errorf("the whole-number assignment gives facility %d a demand of %v, over its capacity %v", j, s.load[j].value()*v.Integer[j], p.Capacity[j]*v.Integer[j])
 		}
-		at := p.Pairs.Start[i]
-		for at < p.Pairs.Start[i+1] && p.Pairs.Index[at] != share.Facility {
-			at++
-		}
-		if at == p.Pairs.Start[i+1] {
-			return IntegerReport{}, fmt.Errorf("the whole-number assignment gives client %d to facility %d, which is not an allowed pair", i, share.Facility)
-		}
-		if v.Integer[share.Facility] == 0 {
-			return IntegerReport{}, fmt.Errorf("the whole-number assignment gives client %d to facility %d, which is closed", i, share.Facility)
-		}
-		objective += p.WeightAt(i) * p.Pairs.At(at)
 	}
-	return IntegerReport{objective, integerGap(objective, bound)}, nil
+	if opened := weighted(v.Integer, nil); p.MaxOpen > 0 && opened > float64(p.MaxOpen) {
+		return IntegerReport{}, fmt.Errorf("the whole-number solution opens %v facilities, and at most %d may be open", opened, p.MaxOpen)
+	}
+	return IntegerReport{s.cost, integerGap(s.cost, bound)}, nil
 }
 
-func checkWholeValues(values []float64, n int, upperAt func(int) float64) error {
+func checkWholeShares(p *lp.FacilityLocation, open []float64, shares []lp.Share) error {
+	previous := int32(-1)
+	for _, share := range shares {
+		i, j := share.Client, share.Facility
+		if i <= previous || int(i) >= p.Pairs.Cols() {
+			return fmt.Errorf("the whole-number assignment names client %d out of turn, and so does not give client %d wholly to one facility", i, previous+1)
+		}
+		if share.Value != 1 {
+			return fmt.Errorf("the whole-number assignment does not give client %d wholly to one facility", i)
+		}
+		if allowed, _ := p.Pairs.Column(int(i)); !slices.Contains(allowed, j) {
+			return fmt.Errorf("the whole-number assignment gives client %d to facility %d, which is not an allowed pair", i, j)
+		}
+		if open[j] == 0 {
+			return fmt.Errorf("the whole-number assignment gives client %d to facility %d, which is closed", i, j)
+		}
+		previous = i
+	}
+	return nil
+}
+
+func checkWholeValues(values []float64, n int, lowerAt, upperAt func(int) float64) error {
 	if len(values) != n {
 		return fmt.Errorf("the whole-number solution has %d values and needs %d", len(values), n)
 	}
 	for j, x := range values {
-		if x < 0 || x != math.Floor(x) || math.IsInf(x, 0) {
+		switch {
+		case x < 0 || x != math.Floor(x) || math.IsInf(x, 0):
 			return fmt.Errorf("value %d of the whole-number solution is %v, which is not a whole number of 0 or more", j, x)
-		}
-		if x > upperAt(j) {
+		case x < lowerAt(j):
+			return fmt.Errorf("value %d of the whole-number solution is %v, under its lower bound %v", j, x, lowerAt(j))
+		case x > upperAt(j):
 			return fmt.Errorf("value %d of the whole-number solution is %v, over its upper bound %v", j, x, upperAt(j))
 		}
 	}

@@ -22,10 +22,12 @@ const Rounding = 1e-9
 type Report struct {
 	Status Status
 	// Objective is the primal's value, Bound the dual's, and Gap their ratio less 1.
+	// Bound holds in exact arithmetic to a tenth of Rounding.
 	// Gap is +Inf where the lesser of the two is 0 and the greater is not.
 	Objective, Bound, Gap float64
 	// LowerRatio is the least Ax/lower over the rows, and UpperRatio the greatest Ax/upper.
-	// For facility location they are the least Σ_j x_ij and the greatest x_ij/y_j.
+	// For facility location they are the least Σ_j x_ij of a client that must be served, and the greatest
+	// of x_ij/y_j, a facility's load over Capacity·y_j, and Σy/MaxOpen.
 	LowerRatio, UpperRatio float64
 	// Violation is the relative amount by which the primal misses the promise on constraints,
 	// slack included. It is 0 where the promise holds.
@@ -34,6 +36,9 @@ type Report struct {
 	// WorstRows lists at most ten of them, the furthest outside first.
 	RowsMissed int
 	WorstRows  []int
+	// NotVertex says that more values lie strictly between their bounds than there are rows at a bound.
+	// It is measured only at Epsilon 0, and not for congestion, facility location or densest subgraph.
+	NotVertex bool
 	// Members is the size of a densest subgraph, and 0 for other problems.
 	Members int
 	// BlamedRows (positions in the dual) and BlamedCols (positions in the primal) weigh most in a
