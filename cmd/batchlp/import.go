@@ -10,8 +10,8 @@ import (
 
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/mps"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testing/jobgen"
 	"github.com/batchlp/batchlp/internal/text"
 )
 
@@ -38,19 +38,19 @@ func importAction(c *cli.Context) error {
 		return err
 	}
 	file, dir := args[0], args[1]
-	if err := checkJobFolder(c, dir, jobgen.ManifestName); err != nil {
+	if err := checkJobFolder(c, dir, jobdir.ManifestName); err != nil {
 		return err
 	}
 	model, err := readMPS(c, file)
 	if err != nil {
 		return err
 	}
-	if err := checkJobFolder(c, dir, jobgen.Files(model.Problem)...); err != nil {
+	job := model.Job()
+	job.Comment = strings.Join(append([]string{"Imported from " + text.Printable(store.Base(file)) + "."}, model.Notes...), "\n")
+	if err := checkJobFolder(c, dir, job.Files()...); err != nil {
 		return err
 	}
-	comment := strings.Join(append([]string{"Imported from " + text.Printable(store.Base(file)) + "."}, model.Notes...), "\n")
-	options := jobgen.Options{Name: model.Title, Comment: comment, RowNames: model.Rows, ColNames: model.Cols}
-	if err := jobgen.Write(dir, model.Problem, options); err != nil {
+	if err := job.Write(dir); err != nil {
 		return fileFault(err)
 	}
 	for _, note := range model.Notes {
@@ -58,7 +58,7 @@ func importAction(c *cli.Context) error {
 	}
 	size := model.Problem.Size()
 	fmt.Fprintf(c.App.Writer, "Wrote a %s job with %d rows, %d columns and %d nonzeros. Solve it with:\n  batchlp run %s\n",
-		jobgen.Kind(model.Problem), size.Rows, size.Cols, size.Nonzeros, shellWord(filepath.Join(dir, jobgen.ManifestName)))
+		job.Problem, size.Rows, size.Cols, size.Nonzeros, shellWord(filepath.Join(dir, jobdir.ManifestName)))
 	return nil
 }
 

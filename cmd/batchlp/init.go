@@ -13,8 +13,8 @@ import (
 
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/starter"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/internal/testing/jobgen"
 	"github.com/batchlp/batchlp/internal/text"
 )
 
@@ -53,7 +53,7 @@ func initAction(c *cli.Context) error {
 		return fileFault(err)
 	}
 	fmt.Fprintf(c.App.Writer, "Wrote %s: %s. Solve it and check the answer with:\n  batchlp run %s\n  batchlp verify %s\n",
-		text.List(job.Files(), "and"), job.Summary, shellWord(filepath.Join(dir, jobgen.ManifestName)), shellWord(filepath.Join(dir, "out")))
+		text.List(job.Files(), "and"), job.Summary, shellWord(filepath.Join(dir, jobdir.ManifestName)), shellWord(filepath.Join(dir, "out")))
 	return nil
 }
 

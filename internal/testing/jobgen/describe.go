@@ -5,32 +5,27 @@ import (
 	"math/bits"
 	"slices"
 	"sort"
+	"strconv"
 
+	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-func describe(problem lp.Problem, o Options) job {
+func describe(problem lp.Problem, o Options) jobdir.Job {
 	switch p := problem.(type) {
 	case *lp.Linear:
 		return describeLinear(p, o)
 	case *lp.FacilityLocation:
-		facility, client := idSpace{o.IDs, "site", o.ColNames}, idSpace{o.IDs, "client", o.RowNames}
-		j := job{kind: "facility-location"}
-		rowOf, colOf, entry := entries(p.Pairs, o)
-		j.add("edges", len(p.Pairs.Index), client.column("client", colOf), facility.column("facility", rowOf),
-			numbers("cost", func(k int) float64 { return p.Pairs.At(int64(entry(k))) }))
-		j.add("facilities", p.Pairs.Rows, facility.column("facility", identity), vector("cost", p.Open))
-		j.add("clients", p.Pairs.Cols(), client.column("client", identity), vector("weight", p.Weight))
-		return j
+		return describeSiting(p, o)
 	case *lp.VertexCover:
-		return describeGraph("vertex-cover", p.Graph, nil, vector("cost", p.Cost), o)
+		return describeGraph("vertex-cover", p.Graph, nil, jobdir.Vector("cost", p.Cost), o)
 	case *lp.DominatingSet:
-		return describeGraph("dominating-set", p.Graph, nil, vector("cost", p.Cost), o)
+		return describeGraph("dominating-set", p.Graph, nil, jobdir.Vector("cost", p.Cost), o)
 	case *lp.Matching:
-		return describeGraph("matching", p.Graph, p.Weight, vector("capacity", p.Capacity), o)
+		return describeGraph("matching", p.Graph, p.Weight, jobdir.Vector("capacity", p.Capacity), o)
 	case *lp.DensestSubgraph:
 		j := describeGraph("densest-subgraph", p.Graph, nil, nil, o)
-		j.tables = j.tables[:1]
+		j.Tables = j.Tables[:1]
 		return j
 	}
 	panic("jobgen: unknown problem type")
@@ -40,57 +35,71 @@ var objectives = map[lp.Goal]string{
 	lp.Feasibility: "feasibility", lp.Minimize: "minimize", lp.Maximize: "maximize", lp.Congestion: "congestion",
 }
 
-func describeLinear(p *lp.Linear, o Options) job {
+// slacks leaves the library's default to the manifest's.
+var slacks = map[lp.Slack]string{lp.SlackCovering: "covering", lp.SlackNone: "none"}
+
+func describeLinear(p *lp.Linear, o Options) jobdir.Job {
 	row, col := idSpace{o.IDs, "row", o.RowNames}, idSpace{o.IDs, "col", o.ColNames}
-	var j job
-	lower, upper := numbers("lower", p.RowLowerAt), bounds("upper", p.RowUpperAt)
-	var cost, limit, value *column
+	var j jobdir.Job
+	lower, upper := jobdir.Numbers("lower", p.RowLowerAt), jobdir.Limits("upper", p.RowUpper)
+	var cost, value *jobdir.Column
 	switch {
 	case p.Goal == lp.Minimize && p.RowUpper == nil:
-		j.kind, upper = "covering", nil
-	case p.Goal == lp.Maximize && p.RowLower == nil:
-		j.kind, lower = "packing", nil
+		j.Problem = "covering"
+	case p.Goal == lp.Maximize && p.RowLower == nil && p.RowUpper != nil:
+		j.Problem, lower = "packing", nil
 	case p.Goal == lp.Feasibility && p.RowLower != nil && slices.Equal(p.RowLower, p.RowUpper):
-		j.kind, lower, upper = "linear-system", vector("rhs", p.RowLower), nil
+		j.Problem, lower, upper = "linear-system", jobdir.Vector("rhs", p.RowLower), nil
 	default:
-		j.kind, j.settings = "mixed", []string{"objective: " + objectives[p.Goal]}
+		j.Problem, j.Settings = "mixed", []string{"objective: " + objectives[p.Goal]}
 	}
-	if p.Slack == lp.SlackCovering {
-		j.settings = append(j.settings, "slack: covering")
+	if slack, ok := slacks[p.Slack]; ok {
+		j.Settings = append(j.Settings, "slack: "+slack)
 	}
 	if p.Goal == lp.Minimize || p.Goal == lp.Maximize {
-		cost = numbers("cost", p.CostAt)
-	}
-	if p.Upper != nil {
-		limit = bounds("upper", p.UpperAt)
+		cost = jobdir.Vector("cost", p.Cost)
 	}
 	rowOf, colOf, entry := entries(p.A, o)
 	if p.A.Value != nil {
-		value = numbers("value", func(k int) float64 { return p.A.Value[entry(k)] })
+		value = jobdir.Numbers("value", func(k int) float64 { return p.A.Value[entry(k)] })
 	}
-	j.add("edges", len(p.A.Index), row.column("row", rowOf), col.column("col", colOf), value)
-	j.add("rows", p.A.Rows, row.column("row", identity), lower, upper)
-	j.add("cols", p.A.Cols(), col.column("col", identity), cost, limit)
+	j.Tables = []jobdir.Table{
+		jobdir.NewTable("edges", len(p.A.Index), row.column("row", rowOf), col.column("col", colOf), value),
+		jobdir.NewTable("rows", p.A.Rows, row.column("row", identity), lower, upper),
+		jobdir.NewTable("cols", p.A.Cols(), col.column("col", identity), cost, jobdir.Vector("lower", p.Lower), jobdir.Limits("upper", p.Upper)),
+	}
 	return j
 }
 
-func describeGraph(kind string, g lp.Graph, weights []float64, perVertex *column, o Options) job {
+func describeSiting(p *lp.FacilityLocation, o Options) jobdir.Job {
+	facility, client := idSpace{o.IDs, "site", o.ColNames}, idSpace{o.IDs, "client", o.RowNames}
+	rowOf, colOf, entry := entries(p.Pairs, o)
+	j := jobdir.Job{Problem: "facility-location", Tables: []jobdir.Table{
+		jobdir.NewTable("edges", len(p.Pairs.Index), client.column("client", colOf), facility.column("facility", rowOf),
+			jobdir.Numbers("cost", func(k int) float64 { return p.Pairs.At(int64(entry(k))) })),
+		jobdir.NewTable("facilities", p.Pairs.Rows, facility.column("facility", identity), jobdir.Vector("cost", p.Open),
+			jobdir.Limits("capacity", p.Capacity), jobdir.Vector("lower", p.Lower), jobdir.Limits("upper", p.Upper)),
+		jobdir.NewTable("clients", p.Pairs.Cols(), client.column("client", identity), jobdir.Vector("weight", p.Weight),
+			jobdir.Vector("demand", p.Demand), jobdir.Limits("penalty", p.Penalty)),
+	}}
+	if p.MaxOpen > 0 {
+		j.Settings = []string{"max_open: " + strconv.Itoa(p.MaxOpen)}
+	}
+	return j
+}
+
+func describeGraph(kind string, g lp.Graph, weights []float64, perVertex *jobdir.Column, o Options) jobdir.Job {
 	vertex, edge := idSpace{o.IDs, "vertex", o.ColNames}, order(len(g.Source), o)
-	var weight *column
+	var weight *jobdir.Column
 	if weights != nil {
-		weight = numbers("weight", func(k int) float64 { return weights[edge(k)] })
+		weight = jobdir.Numbers("weight", func(k int) float64 { return weights[edge(k)] })
 	}
-	j := job{kind: kind}
-	j.add("edges", len(g.Source),
-		vertex.column("source", func(k int) int { return int(g.Source[edge(k)]) }),
-		vertex.column("target", func(k int) int { return int(g.Target[edge(k)]) }), weight)
-	j.add("vertices", g.Vertices, vertex.column("vertex", identity), perVertex)
-	return j
-}
-
-// add appends a table of the columns that are not nil.
-func (j *job) add(name string, rows int, columns ...*column) {
-	j.tables = append(j.tables, table{name, rows, slices.DeleteFunc(columns, func(c *column) bool { return c == nil })})
+	return jobdir.Job{Problem: kind, Tables: []jobdir.Table{
+		jobdir.NewTable("edges", len(g.Source),
+			vertex.column("source", func(k int) int { return int(g.Source[edge(k)]) }),
+			vertex.column("target", func(k int) int { return int(g.Target[edge(k)]) }), weight),
+		jobdir.NewTable("vertices", g.Vertices, vertex.column("vertex", identity), perVertex),
+	}}
 }
 
 func identity(k int) int { return k }

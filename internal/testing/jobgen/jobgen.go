@@ -1,18 +1,15 @@
-// Package jobgen writes a problem as a job: a folder with a manifest and Parquet tables.
+// Package jobgen writes any problem as a job, with its ids and edges laid out as real data has them.
 package jobgen
 
 import (
-	"fmt"
-	"os"
-	"path/filepath"
-	"regexp"
-	"strings"
+	"strconv"
 
+	"github.com/batchlp/batchlp/internal/jobdir"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// ManifestName is the manifest's file name in a job folder. The job's output is the folder's out/.
-const ManifestName = "manifest.yaml"
+// ManifestName is the manifest's file name in a job folder.
+const ManifestName = jobdir.ManifestName
 
 // IDs says how positions become ids.
 type IDs int
@@ -38,62 +35,30 @@ type Options struct {
 	Shuffle bool
 }
 
-// Write creates dir and writes the job into it, the manifest last. It holds only a batch of rows at a time.
+// Write creates dir and writes the job into it.
 func Write(dir string, problem lp.Problem, options Options) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
-	j := describe(problem, options)
-	for _, t := range j.tables {
-		if err := t.write(filepath.Join(dir, t.fileName())); err != nil {
-			return err
-		}
-	}
-	if options.Name == "" {
-		absolute, err := filepath.Abs(dir)
-		if err != nil {
-			return err
-		}
-		options.Name = filepath.Base(absolute)
-	}
-	return os.WriteFile(filepath.Join(dir, ManifestName), []byte(j.manifest(options)), 0o666)
+	job := describe(problem, options)
+	job.Name, job.Comment = options.Name, options.Comment
+	return job.Write(dir)
 }
 
-// Kind returns the manifest's `problem` for a problem.
-func Kind(problem lp.Problem) string { return describe(problem, Options{}).kind }
-
-// Files lists the names that Write would create for a problem.
-func Files(problem lp.Problem) []string {
-	names := []string{ManifestName}
-	for _, t := range describe(problem, Options{}).tables {
-		names = append(names, t.fileName())
-	}
-	return names
+// idSpace names the rows, the columns or the vertices of a problem.
+type idSpace struct {
+	kind   IDs
+	prefix string
+	names  []string
 }
 
-// notInName matches what a manifest could take for more than text, such as ${NAME}.
-var notInName = regexp.MustCompile(`[^\pL\pN._-]+`)
-
-type job struct {
-	kind string
-	// settings are further lines of the manifest.
-	settings []string
-	tables   []table
-}
-
-func (j job) manifest(options Options) string {
-	var text strings.Builder
-	for line := range strings.Lines(options.Comment) {
-		fmt.Fprintf(&text, "# %s\n", strings.TrimSpace(line))
+func (s idSpace) column(name string, position func(line int) int) *jobdir.Column {
+	// Multiplying by an odd number permutes the integers modulo a power of two, so ids stay distinct.
+	scattered := func(k int) uint64 { return uint64(position(k)) * 0x9e3779b97f4a7c15 }
+	switch {
+	case s.names != nil:
+		return jobdir.Texts(name, func(k int) string { return s.names[position(k)] })
+	case s.kind == Strings:
+		return jobdir.Texts(name, func(k int) string { return s.prefix + "-" + strconv.FormatUint(scattered(k)%(1<<32), 16) })
+	case s.kind == Sparse:
+		return jobdir.Integers(name, func(k int) int64 { return int64(scattered(k) % (1 << 48)) })
 	}
-	fmt.Fprintf(&text, "version: 1\nname: %q\nproblem: %s\n", notInName.ReplaceAllString(options.Name, "-"), j.kind)
-	for _, setting := range j.settings {
-		fmt.Fprintln(&text, setting)
-	}
-	fmt.Fprintln(&text, "inputs:")
-	for _, t := range j.tables {
-		fmt.Fprintf(&text, "  %s: %s\n", t.name, t.fileName())
-	}
-	fmt.Fprintln(&text, "output: out/")
-	return text.String()
+	return jobdir.Integers(name, func(k int) int64 { return int64(position(k)) })
 }

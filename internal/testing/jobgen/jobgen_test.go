@@ -53,7 +53,7 @@ func TestJobsLoadAsTheProblemWritten(t *testing.T) {
 }
 
 func TestSeveralRowGroups(t *testing.T) {
-	want := gen.Covering(rowGroupRows+1000, 1)
+	want := gen.Covering(600_000, 1)
 	if got := writeAndLoad(t, want, Options{}).Size(); got != want.Size() {
 		t.Errorf("the size is %+v, want %+v", got, want.Size())
 	}
