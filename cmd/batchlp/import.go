@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -46,7 +47,7 @@ func importAction(c *cli.Context) error {
 		return err
 	}
 	job := model.Job()
-	job.Comment = strings.Join(append([]string{"Imported from " + text.Printable(store.Base(file)) + "."}, model.Notes...), "\n")
+	job.Comment = strings.Join(append([]string{"Imported from " + text.Printable(store.Base(file)) + "."}, slices.Concat(model.Notes, model.Warnings)...), "\n")
 	if err := checkJobFolder(c, dir, job.Files()...); err != nil {
 		return err
 	}
@@ -55,6 +56,9 @@ func importAction(c *cli.Context) error {
 	}
 	for _, note := range model.Notes {
 		fmt.Fprintln(c.App.ErrWriter, "note:", note)
+	}
+	for _, warning := range model.Warnings {
+		fmt.Fprintln(c.App.ErrWriter, "warning:", warning)
 	}
 	size := model.Problem.Size()
 	fmt.Fprintf(c.App.Writer, "Wrote a %s job with %d rows, %d columns and %d nonzeros. Solve it with:\n  batchlp run %s\n",

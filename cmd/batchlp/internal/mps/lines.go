@@ -17,13 +17,15 @@ const (
 	longestLine = 1 << 16
 	longestName = 255
 	// infinity is the least bound that MPS files use to mean none.
-	infinity = 1e30
+	infinity = 1e20
 )
 
 // lineError is a fault in the file. Line 0 means the file as a whole.
 type lineError struct {
 	line    int
 	message string
+	// nearMiss says that the message tells what keeps the model from being facility location.
+	nearMiss bool
 }
 
 func (e *lineError) Error() string {
@@ -34,7 +36,7 @@ func (e *lineError) Error() string {
 }
 
 func errorAt(line int, format string, args ...any) *lineError {
-	return &lineError{line, fmt.Sprintf(format, args...)}
+	return &lineError{line: line, message: fmt.Sprintf(format, args...)}
 }
 
 // lines returns a scanner of the text in r, which may be gzipped.

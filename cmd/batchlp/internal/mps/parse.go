@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -12,6 +13,9 @@ import (
 var otherSections = []string{
 	"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ",
 }
+
+// startsLPFormat matches a comment or an objective's heading in the LP formats of CPLEX and lp_solve.
+var startsLPFormat = regexp.MustCompile(`(?i)^\s*(\\|/\*|(min|max)(imi[sz]e|imum)?\b)`)
 
 type parser struct {
 	model
@@ -26,8 +30,10 @@ type parser struct {
 	inIntegers    bool
 	// sets holds the name of the one vector that each of RHS, RANGES and BOUNDS may have.
 	sets map[string]string
-	// senseInComment is set while the sense rests on PuLP's comment alone.
-	senseInComment bool
+	// onlyInBounds names the columns that COLUMNS lacks.
+	onlyInBounds []string
+	hasSense     bool
+	hints        hints
 }
 
 // parse reads a whole file. An error is a *lineError unless it comes from r or from gzip.
@@ -67,15 +73,16 @@ func (p *parser) readLine(line string) error {
 		line = strings.TrimPrefix(line, "\ufeff")
 	}
 	if strings.HasPrefix(line, "*") {
-		if strings.EqualFold(strings.TrimSpace(line), "*SENSE:Maximize") {
-			p.maximize, p.senseInComment = true, true
-		}
+		p.hints.read(p.line, line)
 		return nil
 	}
 	fields := freeFields(line)
 	switch {
 	case len(fields) == 0:
 		return nil
+	case len(p.rows) == 0 && p.section == nil && startsLPFormat.MatchString(line):
+		return p.errorf("this is the LP format, not MPS; convert it first, as with `glpsol --lp FILE --check --wfreemps model.mps`, " +
+			"and see that a maximum keeps its OBJSENSE MAX")
 	case line[0] != ' ' && line[0] != '\t' && p.isHeader(fields):
 		return p.header(strings.ToUpper(fields[0]), fields[1:])
 	case p.ended:
@@ -158,7 +165,7 @@ func (p *parser) beginKeyword(read func(word string) error, rest []string) error
 }
 
 func (p *parser) readSense(word string) error {
-	p.senseInComment = false
+	p.hasSense = true
 	switch strings.ToUpper(word) {
 	case "MAX", "MAXIMIZE", "MAXIMISE":
 		p.maximize = true
@@ -185,8 +192,18 @@ func (p *parser) complete() (*model, error) {
 	if len(p.cols) == 0 {
 		return nil, errorAt(p.line, "the model has no columns")
 	}
-	if p.senseInComment {
-		p.note("The objective is maximised, as the file's comment *SENSE:Maximize says.")
+	if p.hints.maximizeLine != 0 && !p.hasSense {
+		p.maximize = true
+		p.note("The objective is maximised, as the comment on line %d says.", p.hints.maximizeLine)
+	}
+	if len(p.onlyInBounds) > 0 {
+		p.note("Columns that only BOUNDS names, such as %q, are in no row and cost nothing (%d of them).", p.onlyInBounds[0], len(p.onlyInBounds))
+	}
+	for i := range p.rows {
+		p.rows[i].lower, p.rows[i].upper = p.rows[i].written()
+	}
+	if p.objective >= 0 {
+		p.constant = 0 - p.rows[p.objective].rhs
 	}
 	p.relaxIntegers()
 	p.finish()

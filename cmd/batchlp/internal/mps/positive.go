@@ -1,20 +1,24 @@
 package mps
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-const negatedObjective = "The objective is negated to make its costs positive, so the job's objective is minus the model's."
-
-// checkBounds refuses right-hand sides that no finite sum can meet.
+// checkBounds refuses bounds that no finite value can meet.
 func (m *model) checkBounds() error {
 	for i := range m.rows {
 		r := &m.rows[i]
-		if lower, upper := r.bounds(); !(lower < math.Inf(1) && upper > math.Inf(-1)) {
+		if !(r.lower < math.Inf(1) && r.upper > math.Inf(-1)) {
 			return errorAt(r.rhsLine, "row %q must reach an infinite right-hand side; write a number below %g", r.name, infinity)
+		}
+	}
+	for _, c := range m.cols {
+		if c.lower > c.upper && c.lowerLine != 0 {
+			return errorAt(max(c.lowerLine, c.upperLine), "column %q has the lower bound %g above its upper bound %g; mend one of them", c.name, c.lower, c.upper)
 		}
 	}
 	return nil
@@ -22,7 +26,7 @@ func (m *model) checkBounds() error {
 
 // sign is what the row must be multiplied by to have no negative entries.
 func (r *row) sign() float64 {
-	if _, upper := r.bounds(); r.negative.line != 0 || r.positive.line == 0 && upper < 0 {
+	if r.negative.line != 0 || r.positive.line == 0 && r.upper < 0 {
 		return -1
 	}
 	return 1
@@ -49,7 +53,7 @@ func (m *model) firstBreach() *lineError {
 			offer(late.line, "column %q has %g in row %q, where column %q has %g; all the entries of a row, and of the objective, must share one sign",
 				m.cols[late.col].name, late.value, r.name, m.cols[early.col].name, early.value)
 		} else if _, upper := r.boundsTimes(r.sign()); upper < 0 {
-			offer(r.rhsLine, "the right-hand side %g of row %q has the opposite sign to the row's entries, so no x ≥ 0 can meet it", r.rhs, r.name)
+			offer(cmp.Or(r.rhsLine, r.line), "the right-hand side %g of row %q has the opposite sign to the row's entries, so no x ≥ 0 can meet it", upper*r.sign(), r.name)
 		}
 	}
 	for _, c := range m.cols {
@@ -71,20 +75,24 @@ func (m *model) asPositive() *Model {
 	}
 	result, p := m.linear(signs, -1)
 	if slices.ContainsFunc(m.cols, func(c column) bool { return c.cost != 0 }) {
-		negated := signs[m.objective] < 0
+		result.Negated = signs[m.objective] < 0
 		p.Goal, p.Cost = lp.Minimize, make([]float64, len(m.cols))
-		if m.maximize != negated {
+		if m.maximize != result.Negated {
 			p.Goal = lp.Maximize
 		}
 		for j, c := range m.cols {
 			p.Cost[j] = math.Abs(c.cost)
 		}
-		if negated {
-			m.note(negatedObjective)
-		}
 	}
 	p.RowLower = nilIfAll(p.RowLower, 0)
 	p.RowUpper = nilIfAll(p.RowUpper, math.Inf(1))
+	if p.Goal == lp.Minimize && p.RowLower == nil && p.A.Rows > 0 {
+		fix := "the file has probably lost its OBJSENSE MAX; add that line before ROWS"
+		if m.maximize {
+			fix = "the objective's sign has probably been flipped twice; remove the file's OBJSENSE MAX"
+		}
+		result.Warnings = []string{"No row asks for anything, so x = 0 (or its lower bounds) is trivially optimal: " + fix + "."}
+	}
 	return result
 }
 
@@ -94,23 +102,18 @@ func (m *model) linear(signs []float64, skip int) (*Model, *lp.Linear) {
 	a := &lp.Matrix{Start: []int64{0}}
 	p := &lp.Linear{A: a}
 	result := &Model{Problem: p}
-	addRow := func(name string, lower, upper float64) int32 {
-		result.Rows = append(result.Rows, name)
-		p.RowLower, p.RowUpper = append(p.RowLower, max(lower, 0)), append(p.RowUpper, upper)
-		a.Rows++
-		return int32(a.Rows - 1)
-	}
 	position, negated := make([]int32, len(m.rows)), 0
 	for i := range m.rows {
 		if r := &m.rows[i]; !r.free() {
 			lower, upper := r.boundsTimes(signs[i])
-			position[i] = addRow(r.name, lower, upper)
+			position[i], result.Rows = int32(a.Rows), append(result.Rows, r.name)
+			p.RowLower, p.RowUpper = append(p.RowLower, max(lower, 0)), append(p.RowUpper, upper)
+			a.Rows++
 			if signs[i] < 0 {
 				negated++
 			}
 		}
 	}
-	declared, prefix := a.Rows, m.unusedPrefix("lower:")
 	for j, c := range m.cols {
 		if j == skip {
 			continue
@@ -118,30 +121,14 @@ func (m *model) linear(signs []float64, skip int) (*Model, *lp.Linear) {
 		for _, e := range m.column(j) {
 			a.Index, a.Value = append(a.Index, position[e.row]), append(a.Value, math.Abs(e.value))
 		}
-		if c.lower > 0 {
-			a.Index, a.Value = append(a.Index, addRow(prefix+c.name, c.lower, math.Inf(1))), append(a.Value, 1)
-		}
 		a.Start = append(a.Start, int64(len(a.Index)))
-		result.Cols, p.Upper = append(result.Cols, c.name), append(p.Upper, c.upper)
+		result.Cols, p.Lower, p.Upper = append(result.Cols, c.name), append(p.Lower, c.lower), append(p.Upper, c.upper)
 	}
-	a.Value, p.Upper = nilIfAll(a.Value, 1), nilIfAll(p.Upper, math.Inf(1))
+	a.Value, p.Lower, p.Upper = nilIfAll(a.Value, 1), nilIfAll(p.Lower, 0), nilIfAll(p.Upper, math.Inf(1))
 	if negated > 0 {
 		m.note("Rows with negative entries are negated (%d of them).", negated)
 	}
-	if a.Rows > declared {
-		m.note("Lower bounds on columns become rows named %sCOLUMN (%d of them).", prefix, a.Rows-declared)
-	}
 	return result, p
-}
-
-// unusedPrefix lengthens prefix until no row's name starts with it.
-func (m *model) unusedPrefix(prefix string) string {
-	for _, r := range m.rows {
-		for len(r.name) >= len(prefix) && r.name[:len(prefix)] == prefix {
-			prefix += ":"
-		}
-	}
-	return prefix
 }
 
 func nilIfAll(values []float64, usual float64) []float64 {

@@ -1,9 +1,11 @@
 package mps
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -16,8 +18,11 @@ type Model struct {
 	Problem lp.Problem
 	// Rows and Cols name the rows and columns, or the clients and facilities. A graph's vertices are Cols.
 	Rows, Cols []string
-	// Notes are sentences on how the problem differs from the file.
-	Notes []string
+	// The file's objective is the problem's, or with Negated minus it, plus Constant.
+	Negated  bool
+	Constant float64
+	// Notes are sentences on how the problem differs from the file, and Warnings on what looks wrong in it.
+	Notes, Warnings []string
 }
 
 // Read reads free or fixed MPS, gzipped or not. It calls open a second time if the file is not free MPS.
@@ -64,33 +69,57 @@ func (m *model) note(format string, args ...any) {
 	m.notes = append(m.notes, fmt.Sprintf(format, args...))
 }
 
-// convert tries the model as a positive LP, and then as each problem whose plain form has both signs.
+// convert finds the problem that the model states. Fixed columns stay unless they are in the way.
 func (m *model) convert() (*Model, error) {
 	if err := m.checkBounds(); err != nil {
 		return nil, err
 	}
-	var result *Model
-	breach := m.firstBreach()
-	if breach == nil {
-		result = m.asPositive()
-	}
-	for _, recognise := range []func() *Model{m.asFacilityLocation, m.asDensestSubgraph, m.asCongestion} {
-		if result == nil {
-			result = recognise()
+	m.settleIdleColumns()
+	m.noteFreeRows()
+	result, breach := m.recognise()
+	for _, evenInRows := range []bool{false, true} {
+		if result == nil && m.foldConstants(evenInRows) {
+			var later *lineError
+			if result, later = m.recognise(); !breach.nearMiss {
+				breach = later
+			}
 		}
 	}
 	if result == nil {
 		return nil, breach
 	}
-	m.noteOmissions()
 	if err := result.Problem.Validate(); err != nil {
 		return nil, errorAt(0, "the model's numbers are out of range: %v", err)
 	}
-	result.Title, result.Notes = m.title, m.notes
+	if math.IsInf(m.constant, 0) || math.IsNaN(m.constant) {
+		return nil, errorAt(0, "the objective's constant is out of range; write a finite number")
+	}
+	if result.Negated {
+		m.note("The objective is negated to make its costs positive, so the job's objective is minus the model's.")
+	}
+	if m.constant != 0 {
+		m.note("The objective's constant is left out: the model's objective includes a further %g.", m.constant)
+	}
+	result.Title, result.Constant, result.Notes = m.title, m.constant, m.notes
 	return result, nil
 }
 
-func (m *model) noteOmissions() {
+// recognise tries the model as a positive LP, and then as each problem whose plain form has both signs.
+func (m *model) recognise() (*Model, *lineError) {
+	breach := m.firstBreach()
+	if breach == nil {
+		return m.asPositive(), nil
+	}
+	result, nearMiss := m.asFacilityLocation()
+	for _, as := range []func() *Model{m.asDensestSubgraph, m.asCongestion} {
+		if result == nil {
+			result = as()
+		}
+	}
+	return result, cmp.Or(nearMiss, breach)
+}
+
+func (m *model) noteFreeRows() {
 	free := 0
 	for i := range m.rows {
 		if int32(i) != m.objective && m.rows[i].free() {
@@ -99,8 +128,5 @@ func (m *model) noteOmissions() {
 	}
 	if free > 0 {
 		m.note("Rows that limit nothing are left out (%d of them).", free)
-	}
-	if m.objective >= 0 && m.rows[m.objective].rhs != 0 {
-		m.note("The objective's constant is left out: the model's objective includes a further %g.", -m.rows[m.objective].rhs)
 	}
 }

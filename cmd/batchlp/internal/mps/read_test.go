@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"io"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -13,6 +14,8 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/solve/lp"
 )
+
+var hugeNumber = regexp.MustCompile(`e\+([2-9]\d|\d\d\d)|Inf`)
 
 var inf = math.Inf(1)
 
@@ -130,25 +133,32 @@ func TestMeanings(t *testing.T) {
 		change func(*lp.Linear)
 		note   string
 	}{
-		"range on G":          {ranged("G", "-2"), iron(6, 8), ""},
-		"range on L":          {ranged("L", "2"), iron(4, 6), ""},
-		"range past zero":     {ranged("L", "10"), iron(0, 6), ""},
-		"range up on E":       {ranged("E", "2"), iron(6, 8), ""},
-		"range down on E":     {ranged("E", "-2"), iron(4, 6), ""},
-		"equality":            {edit("G iron", "E iron"), iron(6, 6), ""},
-		"sense on one line":   {edit("ROWS", "OBJSENSE MAXIMIZE\nROWS"), maximize, ""},
-		"sense not indented":  {edit("ROWS", "OBJSENSE\nMAX\nROWS"), maximize, ""},
-		"sense in a comment":  {"*SENSE:Maximize\n" + diet, maximize, "maximised"},
-		"negative costs":      {edit("cost 2", "cost -2", "cost 5", "cost -5"), maximize, "minus the model's"},
-		"no costs":            {edit("cost 2", "", "cost 5", ""), func(p *lp.Linear) { p.Goal, p.Cost = lp.Feasibility, nil }, ""},
-		"constant":            {edit("BOUNDS", " rhs cost -12.5\nBOUNDS"), func(*lp.Linear) {}, "further 12.5"},
-		"markers":             {markers, func(p *lp.Linear) { p.Upper[0] = 1 }, "relaxed and may take fractions (2"},
-		"binary":              {edit("UP bnd kale 9", "BV bnd kale"), func(p *lp.Linear) { p.Upper[1] = 1 }, "relaxed"},
-		"binary with a value": {edit("UP bnd kale 9", "BV kale 1"), func(p *lp.Linear) { p.Upper[1] = 1 }, "relaxed"},
-		"fixed column": {edit("UP bnd", "FX bnd"), func(p *lp.Linear) {
-			p.A = &lp.Matrix{Rows: 3, Start: []int64{0, 2, 4}, Index: []int32{0, 1, 0, 2}, Value: []float64{3, 1, 4, 1}}
-			p.RowLower, p.RowUpper = append(p.RowLower, 9), append(p.RowUpper, inf)
-		}, "lower:COLUMN"},
+		"range on G":                {ranged("G", "-2"), iron(6, 8), ""},
+		"range on L":                {ranged("L", "2"), iron(4, 6), ""},
+		"range past zero":           {ranged("L", "10"), iron(0, 6), ""},
+		"range up on E":             {ranged("E", "2"), iron(6, 8), ""},
+		"range down on E":           {ranged("E", "-2"), iron(4, 6), ""},
+		"equality":                  {edit("G iron", "E iron"), iron(6, 6), ""},
+		"sense on one line":         {edit("ROWS", "OBJSENSE MAXIMIZE\nROWS"), maximize, ""},
+		"sense not indented":        {edit("ROWS", "OBJSENSE\nMAX\nROWS"), maximize, ""},
+		"sense in a comment":        {"*SENSE:Maximize\n" + diet, maximize, "maximised"},
+		"negative costs":            {edit("cost 2", "cost -2", "cost 5", "cost -5"), maximize, "minus the model's"},
+		"no costs":                  {edit("cost 2", "", "cost 5", ""), func(p *lp.Linear) { p.Goal, p.Cost = lp.Feasibility, nil }, ""},
+		"constant":                  {edit("BOUNDS", " rhs cost -12.5\nBOUNDS"), func(*lp.Linear) {}, "further 12.5"},
+		"markers":                   {markers, func(p *lp.Linear) { p.Upper[0] = 1 }, "relaxed and may take fractions (2"},
+		"binary":                    {edit("UP bnd kale 9", "BV bnd kale"), func(p *lp.Linear) { p.Upper[1] = 1 }, "relaxed"},
+		"binary with a value":       {edit("UP bnd kale 9", "BV kale 1"), func(p *lp.Linear) { p.Upper[1] = 1 }, "relaxed"},
+		"fixed column":              {edit("UP bnd", "FX bnd"), func(p *lp.Linear) { p.Lower = []float64{0, 9} }, ""},
+		"no bound from 1e20":        {edit("kale 9", "kale 1e20"), func(p *lp.Linear) { p.Upper = nil }, ""},
+		"a bound below 1e20":        {edit("kale 9", "kale 9.9e19"), func(p *lp.Linear) { p.Upper[1] = 9.9e19 }, ""},
+		"OBJSENSE in a comment":     {edit("ROWS", "* OBJSENSE MAX\nROWS"), maximize, "line 2"},
+		"sense over two comments":   {edit("ROWS", "*OBJSENSE\n*   Maximize\nROWS"), maximize, "line 3"},
+		"a section beats a comment": {edit("ROWS", "OBJSENSE MIN\n*SENSE:Maximize\nROWS"), func(*lp.Linear) {}, ""},
+		"a remark on the sense":     {"*<meta origsense='MAX'>\n" + diet, func(*lp.Linear) {}, ""},
+		"OBJNAME in a comment":      {edit("ROWS", "* OBJNAME cost\nROWS\n N other"), func(*lp.Linear) {}, "limit nothing"},
+		"a column only in BOUNDS": {edit("ENDATA", " FR bnd okra\nENDATA"), func(p *lp.Linear) {
+			p.A.Start, p.Cost, p.Upper = append(p.A.Start, 3), append(p.Cost, 0), append(p.Upper, inf)
+		}, `"okra"`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			want, got := dietProblem(), mustRead(t, c.text)
@@ -160,6 +170,40 @@ func TestMeanings(t *testing.T) {
 				t.Errorf("the notes are %q, want %q", notes, c.note)
 			}
 		})
+	}
+}
+
+func TestConstantsInFixedColumns(t *testing.T) {
+	unit := func(entries, bound string) string {
+		return edit("RHS", " unit "+entries+"\nRHS", "ENDATA", bound+"\nENDATA")
+	}
+	pinned := strings.NewReplacer("COLUMNS", " E pin\nCOLUMNS", "BOUNDS", " rhs pin 0.3\nBOUNDS")
+	for name, c := range map[string]struct {
+		text           string
+		constant, iron float64
+	}{
+		"by a bound":      {unit("cost -5", " FX bnd unit 2"), -10, 6},
+		"below zero":      {unit("cost 5", " FX bnd unit -2"), -10, 6},
+		"by a row":        {pinned.Replace(unit("cost -30 pin 3", " FR bnd unit")), -3, 6},
+		"in a constraint": {unit("cost 1 iron -2", " FX bnd unit 2"), 2, 10},
+	} {
+		want, got := dietProblem(), mustRead(t, c.text)
+		want.RowLower[0] = c.iron
+		if diff := cmp.Diff(want, got.Problem); diff != "" || math.Abs(got.Constant-c.constant) > 1e-12 || got.Negated {
+			t.Errorf("%s: the constant is %g\n%s", name, got.Constant, diff)
+		}
+	}
+}
+
+func TestALostSenseIsSuspected(t *testing.T) {
+	limits := edit("G iron", "L iron")
+	if warnings := mustRead(t, limits).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "OBJSENSE MAX") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	for _, text := range []string{diet, "*SENSE:Maximize\n" + limits} {
+		if warnings := mustRead(t, text).Warnings; warnings != nil {
+			t.Errorf("%q for:\n%s", warnings, text)
+		}
 	}
 }
 
@@ -184,9 +228,11 @@ func TestRefusals(t *testing.T) {
 		`line 5: row "iron" is declared twice`:                          edit("L salt", "L iron"),
 		`line 12: RHS holds a second set`:                               edit("6 salt", "6\n other salt"),
 		`line 11: row "iron" already has a value`:                       edit("6 salt", "6 iron"),
-		`line 13: column "okra" is not in COLUMNS`:                      edit("bnd kale", "bnd okra"),
+		`line 14: column "kale" has the lower bound 10 above`:           edit("ENDATA", " LO bnd kale 10\nENDATA"),
+		`line 1: this is the LP format`:                                 "Minimize obj: x + y\n",
+		`line 2: this is the LP format`:                                 "\n\\ a comment\nmax\n",
 		`line 9: the name "k\xe9" is not UTF-8`:                         edit("kale", "k\xe9"),
-		`line 1: expected a section`:                                    "Minimize obj: x + y\n",
+		`line 1: expected a section`:                                    "row col value\n",
 		`line 1: this is over`:                                          strings.Repeat("x", 2*longestLine),
 		`line 2: OBJSENSE is "UP"`:                                      edit("ROWS", "OBJSENSE UP\nROWS"),
 		`line 15: OBJNAME names "profit"`:                               edit("ROWS", "OBJNAME profit\nROWS"),
@@ -228,7 +274,7 @@ func FuzzRead(f *testing.F) {
 	for _, seed := range []string{diet, dietFixed, gzipped(diet), edit("BOUNDS", "RANGES\n r iron 2\nBOUNDS\n LO bnd beans 1")} {
 		f.Add(seed)
 	}
-	for _, problem := range signedProblems() {
+	for _, problem := range append(signedProblems(), fullSiting()) {
 		f.Add(written(f, problem, Options{}))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -244,7 +290,7 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("%d and %d names for a problem of %+v", len(model.Rows), len(model.Cols), size)
 		}
 		again := written(t, model.Problem, Options{})
-		if _, err := readText(again); err != nil && !strings.Contains(again, "e+30") {
+		if _, err := readText(again); err != nil && !hugeNumber.MatchString(again) {
 			t.Fatalf("%v in:\n%s", err, again)
 		}
 	})

@@ -8,8 +8,8 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Three of batchlp's problems need both signs when written as a plain LP. Each function here returns
-// the problem if the model is exactly that form, whatever its names and order, and nil otherwise.
+// Some of batchlp's problems need both signs when written as a plain LP. A function here returns the
+// problem if the model is exactly that form, whatever its names and order, and nil otherwise.
 
 // asCongestion recognises min λ with rows Ax − upper·λ ≤ 0, beside rows with only a lower bound.
 func (m *model) asCongestion() *Model {
@@ -113,46 +113,6 @@ func (r *row) is(sign, lower, upper float64) bool {
 	return lo == lower && hi == upper
 }
 
-// asFacilityLocation recognises min Σ f·y + Σ c·x with x_ij ≤ y_j and Σ_j x_ij ≥ 1 or = 1.
-func (m *model) asFacilityLocation() *Model {
-	l := m.links()
-	if l == nil || m.maximize {
-		return nil
-	}
-	p, result := &lp.FacilityLocation{}, &Model{}
-	for _, r := range l.sums {
-		if !r.is(r.sign(), 1, 1) && !r.is(r.sign(), 1, math.Inf(1)) {
-			return nil
-		}
-		result.Rows = append(result.Rows, r.name)
-	}
-	facility := make([]int, len(m.cols))
-	for j, c := range m.cols {
-		isFacility := len(l.over[j]) == 0 && l.sum[j] < 0
-		isPair := len(l.over[j]) == 1 && l.sum[j] >= 0 && l.under[j] == 0
-		if c.cost < 0 || !isFacility && !isPair {
-			return nil
-		}
-		if isFacility {
-			facility[j] = len(p.Open)
-			p.Open, result.Cols = append(p.Open, c.cost), append(result.Cols, c.name)
-		}
-	}
-	var pairs []lp.Entry
-	for j, c := range m.cols {
-		if l.sum[j] >= 0 {
-			pairs = append(pairs, lp.Entry{Row: facility[l.over[j][0]], Col: int(l.sum[j]), Value: c.cost})
-		}
-	}
-	var err error
-	if p.Pairs, err = lp.NewMatrix(len(p.Open), len(l.sums), pairs); err != nil {
-		return nil
-	}
-	m.note("The model is facility location: clients are named after their rows, and facilities after their columns.")
-	result.Problem = p
-	return result
-}
-
 // asDensestSubgraph recognises max Σ z, or min −Σ z, with each z_e under two columns x, and Σ x = 1.
 func (m *model) asDensestSubgraph() *Model {
 	l := m.links()
@@ -189,10 +149,7 @@ func (m *model) asDensestSubgraph() *Model {
 	if p.Validate() != nil {
 		return nil
 	}
-	if !m.maximize {
-		m.note(negatedObjective)
-	}
 	m.note("The model is a densest subgraph: vertices are named after their columns.")
-	result.Problem = p
+	result.Problem, result.Negated = p, !m.maximize
 	return result
 }

@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"math"
 	"strings"
 )
@@ -15,11 +16,11 @@ func (p *parser) readRow(fields []string) error {
 	if _, ok := p.rowAt[name]; ok {
 		return p.errorf("row %q is declared twice; rename one", name)
 	}
-	if kind == "N" && p.objective < 0 && (p.objectiveName == "" || p.objectiveName == name) {
+	if kind == "N" && (p.objective < 0 && p.objectiveName == "" || name == cmp.Or(p.objectiveName, p.hints.objectiveName)) {
 		p.objective = int32(len(p.rows))
 	}
 	p.rowAt[name] = int32(len(p.rows))
-	p.rows = append(p.rows, row{name: name, kind: kind[0]})
+	p.rows = append(p.rows, row{name: name, kind: kind[0], line: p.line})
 	return checkName(p.line, name)
 }
 
@@ -68,16 +69,12 @@ func (p *parser) addEntry(i int32, value float64) error {
 		return p.errorf("column %q has a second entry in row %q; add them up or remove one", c.name, r.name)
 	case math.IsInf(value, 0):
 		return p.errorf("column %q has an infinite entry in row %q; write a finite number", c.name, r.name)
-	case value > 0 && r.positive.line == 0:
-		r.positive = sighting{p.line, j, value}
-	case value < 0 && r.negative.line == 0:
-		r.negative = sighting{p.line, j, value}
 	}
 	r.lastCol = j + 1
 	if i == p.objective {
-		c.cost = value
+		c.cost, c.costLine = value, p.line
 	} else if value != 0 {
-		p.entries = append(p.entries, entry{i, value})
+		p.entries = append(p.entries, entry{i, int32(p.line), value})
 		c.end = len(p.entries)
 	}
 	return nil
@@ -124,7 +121,9 @@ func (p *parser) readVector(section string, fields []string, slot func(*row) (va
 		if *line != 0 {
 			return p.errorf("row %q already has a value in %s, on line %d; remove one", r.name, section, *line)
 		}
-		*value, *line = asBound(v), p.line
+		if *value, *line = v, p.line; i != p.objective {
+			*value = asBound(v)
+		}
 		return nil
 	})
 }
@@ -177,11 +176,15 @@ func (p *parser) readBound(fields []string) error {
 			return err
 		}
 	}
-	j, ok := p.colAt[fields[len(fields)-1]]
-	if !ok {
-		return p.errorf("column %.80q is not in COLUMNS", fields[len(fields)-1])
+	name := fields[len(fields)-1]
+	if !p.hasColumn(name) {
+		// Some writers leave a column with no entries out of COLUMNS.
+		p.inIntegers, p.onlyInBounds = false, append(p.onlyInBounds, strings.Clone(name))
+		if err := p.beginColumn(strings.Clone(name)); err != nil {
+			return err
+		}
 	}
-	return p.setBound(&p.cols[j], kind, asBound(value))
+	return p.setBound(&p.cols[p.colAt[name]], kind, asBound(value))
 }
 
 func (p *parser) hasColumn(name string) bool {

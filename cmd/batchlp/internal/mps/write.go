@@ -21,6 +21,9 @@ type Options struct {
 	DualID, PrimalID func(position int) string
 	// Minimize states a maximum as the minimum of the negated objective, as some solvers ignore OBJSENSE.
 	Minimize bool
+	// Negated and Constant are as in Model: they restore the objective of a model that was imported.
+	Negated  bool
+	Constant float64
 }
 
 // Write writes the problem as a plain LP in free MPS, with names made from the user's ids.
@@ -29,7 +32,10 @@ func Write(out io.Writer, problem lp.Problem, o Options) error {
 	title := escape(o.Title)
 	// Without FREE, Clp guesses the format line by line.
 	w.header("NAME " + cmp.Or(title[:min(len(title), longestLabel)], "batchlp") + " FREE")
-	if w.negate = maximizes(problem) && o.Minimize; maximizes(problem) && !w.negate {
+	w.negate, w.constant = o.Negated, o.Constant
+	if maximize := maximizes(problem) != o.Negated; maximize && o.Minimize {
+		w.negate, w.constant = !w.negate, -w.constant
+	} else if maximize {
 		w.header("OBJSENSE\n MAX")
 	}
 	w.header("ROWS")
@@ -68,8 +74,9 @@ func maximizes(problem lp.Problem) bool {
 
 // writer leaves errors to its buffer, which keeps the first for Flush.
 type writer struct {
-	out    *bufio.Writer
-	negate bool
+	out      *bufio.Writer
+	negate   bool
+	constant float64
 }
 
 func (w *writer) header(text string) { w.end(append(w.out.AvailableBuffer(), text...)) }
@@ -115,10 +122,17 @@ func (w *writer) linear(p *lp.Linear, row, load, col name) {
 	}
 	w.rightHandSides(rows)
 	w.header("BOUNDS")
-	for j, upper := range p.Upper {
-		if !math.IsInf(upper, 1) {
-			w.entry("UP BOUND", col(j), upper)
-		}
+	for j := range p.A.Cols() {
+		w.bounds(col, j, p.LowerAt(j), p.UpperAt(j))
+	}
+}
+
+func (w *writer) bounds(col name, j int, lower, upper float64) {
+	if lower > 0 {
+		w.entry("LO BOUND", col(j), lower)
+	}
+	if !math.IsInf(upper, 1) {
+		w.entry("UP BOUND", col(j), upper)
 	}
 }
 
@@ -171,8 +185,16 @@ func (w *writer) congestion(p *lp.Linear, rows []sides) {
 	}
 }
 
-func (w *writer) rightHandSides(rows []sides) {
+// beginRHS also states the objective's constant, which MPS holds as minus a right-hand side.
+func (w *writer) beginRHS() {
 	w.header("RHS")
+	if w.constant != 0 {
+		w.entry("RHS", objectiveRow, -w.constant)
+	}
+}
+
+func (w *writer) rightHandSides(rows []sides) {
+	w.beginRHS()
 	for _, r := range rows {
 		if r.rhs != 0 {
 			w.entry("RHS", r.name, r.rhs)

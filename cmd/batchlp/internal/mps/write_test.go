@@ -33,7 +33,9 @@ func signedProblems() []lp.Problem {
 }
 
 func TestWriteThenReadGivesTheSameProblem(t *testing.T) {
-	problems := signedProblems()
+	bounded := dietProblem()
+	bounded.Lower, bounded.RowUpper[0] = []float64{0.5, 9}, 50
+	problems := append(signedProblems(), bounded, fullSiting())
 	for _, family := range gen.Families() {
 		// Congestion comes back with each two-sided row as two rows.
 		if p, _ := gen.Named(family, 1000, 1); family != "mixed-congestion" {
@@ -55,6 +57,15 @@ func TestWriteThenReadGivesTheSameProblem(t *testing.T) {
 		// A range is a difference, so it may lose the last bit.
 		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-15, 0)); diff != "" {
 			t.Errorf("%T: %.1000s", want, diff)
+		}
+	}
+}
+
+func TestAnImportedObjectiveIsWrittenAsItWas(t *testing.T) {
+	for _, minimize := range []bool{false, true} {
+		got := mustRead(t, written(t, dietProblem(), Options{Negated: true, Constant: 7, Minimize: minimize}))
+		if want := map[bool]float64{false: 7, true: -7}[minimize]; got.Negated == minimize || got.Constant != want || !cmp.Equal(got.Problem, dietProblem()) {
+			t.Errorf("with Minimize %v it came back as %+v", minimize, got)
 		}
 	}
 }
@@ -92,21 +103,7 @@ func TestNearMissesAreNotRecognised(t *testing.T) {
 			{"BOUNDS", "BOUNDS\n UP BOUND lambda 3"},
 			{"BOUNDS", "BOUNDS\n LO BOUND lambda 3"},
 		},
-		{
-			{"RHS serve[0] 1", "RHS serve[0] 2"},
-			{"G serve[0]", "L serve[0]"},
-			{"L open[0,0]", "E open[0,0]"},
-			{"y[0] open[0,0] -1", "y[0] open[0,0] -2"},
-			{"y[0] objective 7", "y[0] objective -7"},
-			{"y[0] objective 7", "y[0] objective 7 serve[1] 1"},
-			{"x[0,0] serve[0] 1", "x[0,0] serve[0] 2"},
-			{"x[0,0] serve[0] 1", "x[0,0] serve[0] 1 serve[1] 1"},
-			{"x[1,0] serve[1] 1", "x[1,0] serve[1] 1 open[0,0] 1"},
-			{"ENDATA", " RHS open[0,0] 1\nENDATA"},
-			{"ENDATA", "BOUNDS\n UP B y[0] 0.5\nENDATA"},
-			{"ENDATA", "BOUNDS\n FX B y[0] 1\nENDATA"},
-			{"ROWS", "OBJSENSE MAX\nROWS"},
-		},
+		nil, // facility location has a test of its own
 		{
 			{"RHS total 1", "RHS total 2"},
 			{"z[0,1] objective 1", "z[0,1] objective 2"},
