@@ -1,6 +1,7 @@
 package arrowmat
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -36,6 +37,9 @@ type loadedSpace struct {
 
 // Load reads the pinned inputs. It stops as soon as the job turns out to be past the MemoryLimit.
 func (p *Plan) Load(ctx context.Context) (*Model, error) {
+	if !p.fits(p.Memory) {
+		p.Measure(ctx)
+	}
 	if err := p.Fits(); err != nil {
 		return nil, err
 	}
@@ -44,7 +48,10 @@ func (p *Plan) Load(ctx context.Context) (*Model, error) {
 		l := p.newLoader(spaces)
 		model, err := l.load(ctx)
 		if exceeded, ok := errors.AsType[*budget.ExceededError](err); ok {
-			return nil, p.tooLarge("at least", max(exceeded.Need, p.Memory))
+			// What was in use on stopping is only just past the limit, and says nothing of the rest.
+			l.budget.FreeAll()
+			p.takeCensus(ctx)
+			return nil, cmp.Or(ctx.Err(), p.tooLarge(exceeded.Need))
 		}
 		again, ok := errors.AsType[*stringsError](err)
 		if !ok {
@@ -62,7 +69,7 @@ type stringsError struct {
 }
 
 func (p *Plan) newLoader(spaces []space) *loader {
-	l := &loader{plan: p, size: p.guess(), warnings: slices.Clone(p.Warnings)}
+	l := &loader{plan: p, size: p.size, warnings: slices.Clone(p.Warnings)}
 	l.budget = budget.New(p.memoryLimit(), baseBytes/2+l.size.buffers)
 	l.progress.TotalBytes = p.edges.Bytes
 	for _, s := range spaces {
@@ -107,7 +114,7 @@ func (l *loader) load(ctx context.Context) (model *Model, err error) {
 		return nil, err
 	}
 	l.budget.Collect()
-	return model, l.plan.fits("about", model.Memory)
+	return model, l.within(model.Memory)
 }
 
 // read gathers a table whose id fields are in those spaces.
@@ -191,7 +198,14 @@ func (l *loader) count(table *ingest.Table, batch *ingest.Batch, read *int64) er
 	}
 	l.size.edges += *read - l.size.listed
 	l.size.listed = *read
-	return l.plan.fits("at least", l.size.peak())
+	return l.within(l.size.peak())
+}
+
+func (l *loader) within(need int64) error {
+	if l.plan.fits(need) {
+		return nil
+	}
+	return &budget.ExceededError{Need: need}
 }
 
 func (l *loader) checkNotEmpty(edges *block, sides []*block) error {

@@ -156,7 +156,7 @@ func TestMemoryLimit(t *testing.T) {
 	spec.MemoryLimit = 1 << 20
 	plan, err := arrowmat.NewPlan(t.Context(), local, spec)
 	check(t, err)
-	refused(t, plan.Fits(), fault.Data, "needs about", "1.0 MiB", "memory_limit")
+	refused(t, plan.Fits(), fault.Data, "needs about", "only 1 MiB", "memory_limit")
 
 	// The start of a text file does not tell that every id is new.
 	spec.MemoryLimit = (plan.Memory + need) / 2
@@ -185,7 +185,7 @@ func TestMemoryLimitStopsAFileThatIsLongerThanItLooks(t *testing.T) {
 	var last arrowmat.Progress
 	spec.MemoryLimit, spec.Progress = plan.Memory+4<<20, func(p arrowmat.Progress) { last = p }
 	_, err = tryLoad(t, local, spec)
-	refused(t, err, fault.Data, "at least")
+	refused(t, err, fault.Data, "needs about")
 	if last.Rows == 0 || last.Rows > 1_000_000 || last.Bytes >= last.TotalBytes {
 		t.Errorf("stopped at %+v", last)
 	}

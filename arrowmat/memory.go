@@ -1,13 +1,13 @@
 package arrowmat
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
-	"github.com/dustin/go-humanize"
-
+	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -31,6 +31,12 @@ const (
 	hashedIDBytes = 36
 	// edgesPerID is a low guess at the number of ids where nothing tells it.
 	edgesPerID = 20
+	// longIDBytes is a high guess at a string's length, which a file's dictionary hides.
+	longIDBytes = 64
+	// keyBytes is for an integer id in its dictionary. Ids without gaps need none.
+	keyBytes = 8
+	// sideBytes is for the numbers of one id's row in a side table, while they are put in order.
+	sideBytes = 32
 )
 
 // footprint is the sizes that decide a job's memory.
@@ -42,7 +48,8 @@ type footprint struct {
 	valued        bool
 	// things counts the ids, of which hashed are not small integers. idBytes is their dictionaries' size.
 	things, hashed, idBytes int64
-	buffers                 int64
+	// buffers are the readers', and passing is what else loading may hold for a while.
+	buffers, passing int64
 	// rows counts the things of the first space: rows, clients or vertices.
 	rows int64
 }
@@ -52,7 +59,7 @@ func (f footprint) peak() int64 {
 	if f.valued {
 		perListed += 8
 	}
-	loading := f.listed*perListed + f.things*20 + f.hashed*hashedIDBytes + f.buffers
+	loading := f.listed*perListed + f.things*20 + f.hashed*hashedIDBytes + f.buffers + f.passing
 	return baseBytes + f.idBytes + max(loading, f.solving(perListed))
 }
 
@@ -93,63 +100,110 @@ func linearBytes(nonzeros, rows, cols int64, valued bool, share float64) int64 {
 	return entries + rows*rowBytes + cols*colBytes + int64(share*set)
 }
 
-// guess works from metadata alone. Where that is silent it guesses low, as Load checks again.
-func (p *Plan) guess() footprint {
-	edges := p.edges
-	f := footprint{kind: p.spec.Kind, goal: p.spec.Goal, listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads)}
-	if p.spec.Kind.isGraph() {
-		f.edges /= 2 // Many lists have both directions.
+// addIDs counts the ids of one space, which take textBytes if they are strings.
+func (f *footprint) addIDs(count int64, sparse, strings bool, textBytes int64) {
+	f.things += count
+	if strings {
+		f.idBytes += 4*count + (4*count+textBytes)*3/2 // Lists of strings grow by half.
+	} else if sparse {
+		f.idBytes += keyBytes * count
 	}
-	for _, value := range edges.Bindings[2:] {
-		f.valued = value.Column == "" && value.Constant != 1 || value.Column != "" && (!value.Bounded || value.Min != 1 || value.Max != 1)
+	if strings || sparse {
+		f.hashed += count
 	}
-	for i, s := range p.spaces {
-		id, rows := edges.Bindings[i], max(edges.Rows, 1)
-		count := edges.Rows / edgesPerID
-		small := id.Bounded && id.Min >= 0 && id.Max <= 4*float64(rows)
-		if s.side != nil {
-			id, rows, count = s.side.Bindings[0], max(s.side.Rows, 1), s.side.Rows
-			f.buffers = max(f.buffers, s.side.Memory(p.spec.Threads))
-		} else if span := id.Max - id.Min + 1; id.Bounded && span >= 1 && span <= float64(rows)/4 {
-			count = int64(span)
-		}
-		if f.things += count; i == 0 {
-			f.rows = count
-		}
-		if s.ids.IsString() {
-			f.idBytes += count * (8 + max(id.Bytes/rows, 8))
-		}
-		if s.ids.IsString() || id.Bounded && !small {
-			f.hashed += count
-		}
+}
+
+// withRoom allows for gaps among small ids, and for the most that loading can hold for a while: side tables in
+// two orders, a bit and a rank for each small id and, for a table of unknown length, a column in blocks and joined.
+func (f footprint) withRoom(exact bool) footprint {
+	f.idBytes += keyBytes * (f.things - f.hashed)
+	f.passing = f.things*sideBytes + min(4*f.listed, math.MaxInt32)*3/16
+	if !exact && f.valued {
+		f.passing += f.listed * valueBytes
+	} else if !exact {
+		f.passing += f.listed * indexBytes
 	}
 	return f
 }
 
+func isOtherConstant(value ingest.Binding) bool { return value.Column == "" && value.Constant != 1 }
+
+// isSmall reports integers that are known to need no hash table.
+func isSmall(id ingest.Binding, rows int64) bool {
+	return id.Bounded && id.Min >= 0 && id.Max <= min(4*float64(rows), math.MaxInt32)
+}
+
+// guess works from metadata alone, and returns the likely sizes, guessed low, and the most that they could be.
+func (p *Plan) guess() (low, high footprint) {
+	edges := p.edges
+	low = footprint{kind: p.spec.Kind, goal: p.spec.Goal, listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads)}
+	for _, value := range edges.Bindings[2:] {
+		low.valued = low.valued || isOtherConstant(value) || value.Column != "" && (!value.Bounded || value.Min != 1 || value.Max != 1)
+	}
+	for _, s := range p.spaces {
+		if s.side != nil {
+			low.buffers = max(low.buffers, s.side.Memory(p.spec.Threads))
+		}
+	}
+	high = low
+	high.valued = high.valued || p.spec.Duplicates == Sum
+	if p.spec.Kind.isGraph() {
+		low.edges /= 2 // Many lists have both directions.
+	}
+	for i, s := range p.spaces {
+		id, rows := edges.Bindings[i], max(edges.Rows, 1)
+		likely, most := edges.Rows/edgesPerID, edges.Rows*2/int64(len(p.spaces))
+		sparse := id.Bounded && !isSmall(id, rows)
+		span := id.Max - id.Min + 1
+		if len(p.spaces) == 1 {
+			other := edges.Bindings[1]
+			id.Bounded, span = id.Bounded && other.Bounded, max(id.Max, other.Max)-min(id.Min, other.Min)+1
+		}
+		if s.side != nil {
+			id, rows, likely, most = s.side.Bindings[0], max(s.side.Rows, 1), s.side.Rows, s.side.Rows
+		} else if id.Bounded && span >= 1 && span <= float64(most) {
+			if most = int64(span); most <= rows/4 {
+				likely = most
+			}
+		}
+		if i == 0 {
+			low.rows, high.rows = likely, most
+		}
+		length := max(id.Bytes/rows, 8)
+		low.addIDs(likely, sparse, s.ids.IsString(), likely*length*2/3)
+		high.addIDs(most, sparse || !id.Bounded, s.ids.IsString(), most*max(length, longIDBytes))
+	}
+	return low, high.withRoom(edges.Exact)
+}
+
 // estimate sets Memory and MostMemory.
 func (p *Plan) estimate() {
-	f := p.guess()
-	p.Memory = f.peak()
-	f.edges = f.listed
-	p.MostMemory = f.peak()
+	low, high := p.guess()
+	p.size, p.Memory, p.MostMemory = low, low.peak(), high.peak()
 	if slices.ContainsFunc(p.Tables, func(t TableSummary) bool { return !t.Exact }) {
 		p.MostMemory *= 2
 	}
 }
 
 // Fits returns a fault.Data error, with the size needed, if the estimate is past the spec's MemoryLimit.
-func (p *Plan) Fits() error { return p.fits("about", p.Memory) }
-
-func (p *Plan) fits(how string, need int64) error {
-	if p.spec.MemoryLimit <= 0 || need <= p.spec.MemoryLimit {
+func (p *Plan) Fits() error {
+	if p.fits(p.Memory) {
 		return nil
 	}
-	return p.tooLarge(how, need)
+	return p.tooLarge(p.Memory)
 }
 
-func (p *Plan) tooLarge(how string, need int64) error {
-	return fault.Data.Errorf("the job needs %s %s of memory, but may use only %s; raise memory_limit or the container's limit, or split the problem",
-		how, humanize.IBytes(uint64(need)), humanize.IBytes(uint64(p.memoryLimit())))
+func (p *Plan) fits(need int64) bool { return p.spec.MemoryLimit <= 0 || need <= p.spec.MemoryLimit }
+
+// tooLarge refuses a job that is known to need at least that much.
+func (p *Plan) tooLarge(least int64) error {
+	least = max(least, p.Memory)
+	need := "about " + limits.SizeAtLeast(least)
+	if most := limits.SizeAtLeast(p.MostMemory); p.MostMemory > least && most != limits.SizeAtLeast(least) {
+		need += " to " + most
+	}
+	return fault.Data.Errorf("the job needs %s of memory, but may use only %s; raise memory_limit, the container's limit or ulimit, or split the problem",
+		need, limits.SizeAtMost(p.memoryLimit()))
 }
 
 // memoryLimit bounds the loader even where the spec does not, since a file may claim any number of rows.
@@ -157,8 +211,5 @@ func (p *Plan) memoryLimit() int64 {
 	if p.spec.MemoryLimit > 0 {
 		return p.spec.MemoryLimit
 	}
-	if total, err := memlimit.FromSystem(); err == nil {
-		return int64(min(total, math.MaxInt64))
-	}
-	return math.MaxInt64
+	return cmp.Or(limits.Memory(), math.MaxInt64)
 }

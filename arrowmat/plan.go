@@ -19,11 +19,13 @@ type Plan struct {
 	// Tables sums up each table that is given, in the same order.
 	Tables []TableSummary
 	// Memory estimates the whole job's peak, in bytes, solving included. MostMemory allows for what metadata
-	// cannot tell: that a graph lists no edge twice, or that a text file is longer than its start suggests.
+	// cannot tell: how many ids there are, that a graph lists no edge twice, or
+	// that a text file is longer than its start suggests.
 	Memory, MostMemory int64
 	Warnings           []string
 
 	spec  Spec
+	size  footprint
 	edges *ingest.Table
 	// spaces has the rows and then the columns, the clients and then the facilities, or the vertices.
 	spaces []space

@@ -64,6 +64,9 @@ func (j *job) run(ctx context.Context) error {
 	if upToDate && !j.batch.options.Force {
 		return j.keepCommitted(ctx)
 	}
+	if j.plan.Fits() != nil {
+		j.plan.Measure(work) // so that the refusal names a size that is enough
+	}
 	if err := j.plan.Fits(); err != nil {
 		return err
 	}

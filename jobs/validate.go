@@ -49,6 +49,7 @@ func (j *job) validate(ctx context.Context, check *Check, load bool) (err error)
 		return err
 	}
 	check.Warnings = j.plan.Warnings
+	j.plan.Measure(ctx)
 	if err := j.plan.Fits(); err != nil {
 		return err
 	}
@@ -58,7 +59,8 @@ func (j *job) validate(ctx context.Context, check *Check, load bool) (err error)
 		if err != nil {
 			return err
 		}
-		check.Warnings, j.plan.Memory, j.plan.MostMemory = model.Warnings, model.Memory, model.Memory
+		need := max(j.plan.Memory, model.Memory)
+		check.Warnings, j.plan.Memory, j.plan.MostMemory = model.Warnings, need, need
 	}
 	if j.settings.Output == "" {
 		check.Warnings = append(check.Warnings, "the manifest has no output, so run will need --output")

@@ -2,6 +2,12 @@
 
 package hugepage
 
-func available() bool { return false }
+import "unsafe"
 
-func advise([]byte) {}
+func onRequest() bool { return false }
+
+func addressesAreFree() bool { return false }
+
+func canMap(int64) bool { return false }
+
+func advise(unsafe.Pointer, uintptr) {}

@@ -44,7 +44,7 @@ func NewHeap(limit int64) *Heap {
 // refers to the job's data.
 func (h *Heap) Admit(estimate int64) (done func()) {
 	if h != nil {
-		hugepage.Prepare(min(spread*estimate, h.limit))
+		hugepage.Reserve(Least(spread*estimate, h.limit))
 	}
 	if h == nil || estimate < bigJob {
 		return func() {}

@@ -12,9 +12,10 @@ import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 )
 
-// Memory returns the container's memory limit in bytes, or else the machine's memory, or 0 if neither is known.
+// Memory returns the least of the machine's memory, the container's limit and what a limit on addresses
+// leaves, in bytes, or 0 if none is known.
 func Memory() int64 {
-	var least int64
+	least := addressLimit()
 	for _, provider := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
 		if limit, err := provider(); err == nil && limit <= math.MaxInt64 {
 			least = Least(least, int64(limit))

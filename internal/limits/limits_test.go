@@ -52,3 +52,15 @@ func TestHeapIsTightWhileAnyBigJobRuns(t *testing.T) {
 	second()
 	expectPercent(defaultGCPercent)
 }
+
+func TestANeedNeverReadsAsTheLimitThatItIsPast(t *testing.T) {
+	for limit, want := range map[int64][2]string{
+		600 << 20: {"601 MiB", "600 MiB"},
+		10 << 30:  {"10.1 GiB", "10 GiB"},
+		1<<30 - 1: {"1 GiB", "1023 MiB"},
+	} {
+		if got := [2]string{SizeAtLeast(limit + 1), SizeAtMost(limit)}; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

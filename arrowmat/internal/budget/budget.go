@@ -7,15 +7,13 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/batchlp/batchlp/internal/hugepage"
 )
 
 // maxGarbage is how much may lie unused before it is returned to the system. Left alone, the collector
 // would wait until the heap had doubled, and the edges are most of the heap.
 const maxGarbage = 48 << 20
-
-// hugeFrom is the size from which an allocation asks for huge pages. The loader writes and reads its
-// arrays at random, and with small pages it spends much of its time on page faults and TLB misses.
-const hugeFrom = 128 << 10
 
 // Budget is safe for concurrent use.
 type Budget struct {
@@ -45,9 +43,7 @@ func Make[T any](b *Budget, n int) ([]T, error) {
 	}
 	b.Collect()
 	s := make([]T, n)
-	if size >= hugeFrom {
-		adviseHuge(unsafe.Pointer(unsafe.SliceData(s)), uintptr(size))
-	}
+	hugepage.Advise(s)
 	return s, nil
 }
 

@@ -97,7 +97,7 @@ var binaryFolder string
 var buildBinary = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(binaryFolder, "batchlp")
 	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", path, "./cmd/batchlp")
-	build.Dir = Root()
+	build.Dir, build.Env = Root(), append(os.Environ(), "CGO_ENABLED=0") // static, as it is released
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building batchlp: %w\n%s", err, output)
 	}

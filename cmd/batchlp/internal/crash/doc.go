@@ -1,2 +1,3 @@
-// Package crash holds the tests that kill and race the real binary against MinIO behind a faulty proxy.
+// Package crash holds the tests that are hard on the real binary: they limit its memory, and kill and race
+// it against MinIO behind a faulty proxy.
 package crash

@@ -37,8 +37,6 @@ const (
 	lanes = 4
 )
 
-func TestMain(m *testing.M) { testenv.Main(m) }
-
 // job is a manifest on the server. The jobs differ in which vectors they write.
 type job struct {
 	name, manifest string
@@ -187,10 +185,4 @@ func (l *lane) otherThan(c *results.Certificate) job {
 
 func (l *lane) jobOf(c *results.Certificate) job {
 	return l.jobs[slices.IndexFunc(l.jobs, func(j job) bool { return j.name == c.Name })]
-}
-
-func must(t *testing.T, err error) {
-	if t.Helper(); err != nil {
-		t.Fatal(err)
-	}
 }

@@ -3,6 +3,7 @@ package display
 import (
 	"strings"
 
+	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/jobs"
 )
@@ -28,12 +29,12 @@ func Check(c jobs.Check) string {
 		b.line(table.Name, "%s in %s (%s)", rows, count(table.Objects, "file", "files"), size(table.Bytes))
 		b.line("", "%s", strings.Join(table.Fields, "; "))
 	}
-	memory := "about " + size(c.Plan.Memory)
-	if size(c.Plan.MostMemory) != size(c.Plan.Memory) {
-		memory += " to " + size(c.Plan.MostMemory)
+	memory := "about " + limits.SizeAtLeast(c.Plan.Memory)
+	if limits.SizeAtLeast(c.Plan.MostMemory) != limits.SizeAtLeast(c.Plan.Memory) {
+		memory += " to " + limits.SizeAtLeast(c.Plan.MostMemory)
 	}
 	if c.MemoryLimit > 0 {
-		memory += ", of " + size(c.MemoryLimit) + " allowed"
+		memory += ", of " + limits.SizeAtMost(c.MemoryLimit) + " allowed"
 	}
 	b.line("memory", "%s", memory)
 	if c.UpToDate {

@@ -1,0 +1,127 @@
+package arrowmat
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+
+	"github.com/batchlp/batchlp/arrowmat/internal/ids"
+	"github.com/batchlp/batchlp/ingest"
+)
+
+// quickCensusRows is the most edges that are read just to settle an estimate.
+const quickCensusRows = 100_000_000
+
+// Measure replaces the range from Memory to MostMemory with one figure that is enough, by reading the inputs
+// once in little memory. It leaves the range for over 100 million edges, and for inputs that Load will refuse.
+func (p *Plan) Measure(ctx context.Context) {
+	if p.Memory < p.MostMemory && p.edges.Rows <= quickCensusRows {
+		p.takeCensus(ctx)
+	}
+}
+
+// census counts what metadata cannot tell.
+type census struct {
+	plan   *Plan
+	spaces []space
+
+	mu sync.Mutex
+	// ids has a tally for each space, and pairs one of a graph's edges, whichever way they point.
+	ids    []ids.Tally
+	pairs  ids.Tally
+	listed int64
+	valued bool
+}
+
+func (p *Plan) takeCensus(ctx context.Context) {
+	spaces := slices.Clone(p.spaces)
+	for {
+		c := &census{plan: p, spaces: spaces, ids: make([]ids.Tally, len(spaces))}
+		err := c.scanAll(ctx)
+		if err == nil {
+			p.size = c.footprint()
+			p.Memory, p.MostMemory = p.size.peak(), p.size.peak()
+		}
+		again, ok := errors.AsType[*stringsError](err)
+		if !ok {
+			return
+		}
+		spaces[again.space].ids = again.IDs
+	}
+}
+
+func (c *census) scanAll(ctx context.Context) error {
+	for i, s := range c.spaces {
+		if s.side != nil {
+			if err := c.scan(ctx, s.side, i); err != nil {
+				return err
+			}
+		}
+	}
+	return c.scan(ctx, c.plan.edges, 0, c.plan.spaceOf(1))
+}
+
+// scan counts a table whose id fields are in those spaces.
+func (c *census) scan(ctx context.Context, table *ingest.Table, spaces ...int) error {
+	var types []ingest.IDType
+	for _, s := range spaces {
+		types = append(types, c.spaces[s].ids)
+	}
+	err := table.Scan(ctx, c.plan.spec.Threads, types, func() ingest.Consumer {
+		var pairs []uint64
+		return func(batch *ingest.Batch) error {
+			c.mu.Lock()
+			defer c.mu.Unlock()
+			pairs = append(pairs[:0], make([]uint64, batch.Record.NumRows())...)
+			for field, s := range spaces {
+				ids.Hashes(batch.Record.Column(field), func(row int, hash uint64, length int) {
+					c.ids[s].Add(hash, length)
+					pairs[row] += hash
+				})
+			}
+			if table == c.plan.edges {
+				c.addEdges(pairs, batch.Record.Columns()[len(spaces):])
+			}
+			return nil
+		}
+	})
+	if again, ok := errors.AsType[*ingest.StringIDsError](err); ok {
+		return &stringsError{again, spaces[again.Field]}
+	}
+	return err
+}
+
+func (c *census) addEdges(pairs []uint64, numbers []arrow.Array) {
+	c.listed += int64(len(pairs))
+	for _, column := range numbers {
+		c.valued = c.valued || !allEqual(column.(*array.Float64).Float64Values(), 1)
+	}
+	if len(c.spaces) == 1 {
+		for _, hash := range pairs {
+			c.pairs.Add(hash, 0)
+		}
+	}
+}
+
+func (c *census) footprint() footprint {
+	p := c.plan
+	f := p.size
+	f.listed, f.edges, f.things, f.hashed, f.idBytes = c.listed, c.listed, 0, 0, 0
+	if len(c.spaces) == 1 {
+		pairs, _ := c.pairs.AtMost()
+		f.edges = min(f.edges, pairs)
+	}
+	f.valued = c.valued || p.spec.Duplicates == Sum || slices.ContainsFunc(p.edges.Bindings[2:], isOtherConstant)
+	for i, s := range c.spaces {
+		count, bytes := c.ids[i].AtMost()
+		if i == 0 {
+			f.rows = count
+		}
+		f.addIDs(count, !isSmall(p.edges.Bindings[i], c.listed), s.ids.IsString(), bytes)
+	}
+	return f.withRoom(p.edges.Exact)
+}
