@@ -115,8 +115,8 @@ func (b *binder) find(field Field) (input, error) {
 				name, folder.Key, folder.Value, b.source.Table, field.Name, yamlName(folder.Key), field.Name, yamlAbsent(field))
 		}
 		in := input{position: -1, partition: &b.part.Partitions[i]}
-		in.Name, in.Type = folder.Key, column.Type{Kind: column.Text, Notation: column.LikelyPoint}
-		in.Sample.Add([]byte(folder.Value))
+		in.Name, in.Type = folder.Key, column.Type{Kind: column.Text, Notation: column.LikelyPoint, Exponents: b.source.Rules != FirstRules}
+		in.Sample.Add([]byte(folder.Value), in.Type.Exponents)
 		return in, nil
 	}
 	if mapped || field.Presence == Required {
@@ -171,6 +171,10 @@ func (b *binder) missingError(field Field) error {
 		fix = fmt.Sprintf("it has no header, so under %s list its columns with names: [...]", b.source.Table)
 	case isText && len(b.source.Names) == 0:
 		fix += ", or names: [...] if its first line is not a header"
+	}
+	if numbers := slices.DeleteFunc(b.unmapped(), func(c column.Column) bool { return !isNumeric(c) }); len(numbers) > 1 &&
+		field.Role == ID && len(b.fields) > 1 && b.fields[1].Role == ID {
+		fix += ". If it is a matrix with a column for each id, " + column.Unpivot
 	}
 	return fmt.Errorf("it has no column %q, only %s; %s", b.source.columnOf(field), columnList(file), fix)
 }

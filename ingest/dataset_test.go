@@ -36,6 +36,26 @@ func TestDatasets(t *testing.T) {
 		{"a partition kept in the file", "/e", content{"/e/day=1/a": "row,col,day\n1,2,1\n"}, "1 2"},
 		{"a metadata folder of one's own", "/t/data", content{"/t/data/a": one, "/t/metadata/notes.txt": junk}, "1 1"},
 
+		{"whole floats as folders", "/e", content{"/e/col=1.0/a": "row\n1\n", "/e/col=1e+05/a": "row\n2\n"}, "1 1; 2 100000"},
+		{"Databricks", "/e", content{
+			"/e/p-tid-1-a": junk, "/e/_started_1": "", "/e/_committed_1": `{"added":["p-tid-1-a"],"removed":[]}`,
+			"/e/p-tid-2-a": one, "/e/p-tid-2-retry": junk, "/e/_committed_2": `{"added":["p-tid-2-a"],"removed":["p-tid-1-a","gone"]}`,
+			"/e/p-tid-3-a": junk, "/e/_started_3": "", "/e/sub/a": two,
+		}, "1 1; 2 2"},
+		{"Databricks, vacuumed", "/e/p*", content{"/e/p-tid-1-a": one, "/e/_committed_vacuum7": `{"added":[],"removed":["p-tid-0-a"]}`}, "1 1"},
+		{"a stream", "/e", content{
+			"/e/_spark_metadata/8": "damaged", "/e/_spark_metadata/9.compact": "v1\n" + `{"path":"s3a://old/place/d=a%20b/a","action":"add"}`,
+			"/e/_spark_metadata/10": "v1\n" + `{"path":"file:/old/d=c/b","action":"add"}`, "/e/d=a b/a": one, "/e/d=c/b": two, "/e/d=c/a": junk,
+		}, "1 1; 2 2"},
+		{"a stream's partition", "/e/d=c", content{
+			"/e/_spark_metadata/0": "v1\n" + `{"path":"/e/d=b/a"}` + "\n" + `{"path":"/e/d=c/b"}`, "/e/d=c/b": two, "/e/d=c/a": junk,
+		}, "2 2"},
+
+		{"one id in two folders", "/e", content{"/e/col=1/a": "row\n1\n", "/e/col=1.0/a": "row\n2\n"}, "refused: col=1.0 and col=1"},
+		{"a file in no commit", "/e", content{"/e/a": one, "/e/b": junk, "/e/_committed_1": `{"added":["a"]}`}, "refused: /e/b & _committed_"},
+		{"a committed file is gone", "/e", content{"/e/a": one, "/e/_committed_1": `{"added":["a","b"]}`}, "refused: _committed_1 & /e/b"},
+		{"a cut commit list", "/e", content{"/e/a": one, "/e/_committed_1": `{"added":["a"`}, "refused: _committed_1 & cannot be read"},
+		{"a gap in a stream", "/e", content{"/e/a": one, "/e/_spark_metadata/0": "v1", "/e/_spark_metadata/2": "v1"}, "refused: lacks batch 1"},
 		{"null partition", "/e", content{"/e/col=__HIVE_DEFAULT_PARTITION__/a": "row\n1\n"}, "refused: folder & null"},
 		{"a folder that may be unrelated", "/value=2/e", content{"/value=2/e/a": one}, "refused: value=2 & {value: value}"},
 		{"a part without a column", "/e", content{"/e/a": one, "/e/b": cleanText}, "refused: /e/b has & /e/a does not"},

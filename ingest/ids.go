@@ -106,12 +106,14 @@ func (c *converter) decimalID(i int) (column.Integer, error) {
 
 func (c *converter) textID(i, field int, as IDType) (column.Integer, error) {
 	cell := c.raw.Bytes(i)
-	n, plain, ok := column.ParseInteger(cell)
+	n, plain, ok := column.ParseInteger(cell, c.in.Type.Exponents)
 	switch {
 	case plain, ok && as.typed():
 		return n, nil
 	case column.IsNullWord(cell), column.IsErrorWord(cell):
 		return n, c.missingID(i, cell)
+	case c.in.Type.Exponents && column.IsRounded(cell):
+		return n, c.errorf(i, "has %q, an id that was rounded when it was written; export the ids again as integers or text", cell)
 	case as.typed():
 		return n, c.errorf(i, "has the string id %.60q, but %s has integer ids, and those never match; correct it, or cast the integers to strings",
 			cell, as.where)

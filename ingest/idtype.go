@@ -135,6 +135,31 @@ func (t IDType) Arrow(all IDType) arrow.DataType {
 	return arrow.BinaryTypes.String
 }
 
+// checkFolderIDs refuses folders such as row=1 and row=1.0, which their writer held apart, where they
+// would be read as one integer.
+func (t *Table) checkFolderIDs(ids []IDType) error {
+	for f, binding := range t.Bindings {
+		if binding.Role != ID || ids[f].IsString() || t.rules == FirstRules {
+			continue
+		}
+		spelled := map[column.Integer]string{}
+		for _, p := range t.parts {
+			folder := p.inputs[f].partition
+			if folder == nil {
+				continue
+			}
+			n, _, ok := column.ParseInteger([]byte(folder.Value), true)
+			if other, seen := spelled[n]; ok && seen && other != folder.Value {
+				return fault.Data.Errorf("%s: the folders %s=%s and %s=%s would be read as the same id; rename one, or merge them if they are the same",
+					p.URI, folder.Key, other, folder.Key, folder.Value)
+			} else if ok {
+				spelled[n] = folder.Value
+			}
+		}
+	}
+	return nil
+}
+
 // StringIDsError is what Scan returns when text that began with integer ids turns out to have others.
 // The tables with those ids must be scanned again, with IDs in place of the field's type.
 type StringIDsError struct {

@@ -50,6 +50,9 @@ type task struct {
 //
 // If several places are at fault, the error is about the first, whatever the number of threads.
 func (t *Table) Scan(ctx context.Context, threads int, ids []IDType, newConsumer func() Consumer) error {
+	if err := t.checkFolderIDs(ids); err != nil {
+		return err
+	}
 	tasks := t.tasks()
 	var (
 		next   atomic.Int64

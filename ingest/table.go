@@ -36,6 +36,7 @@ type Table struct {
 
 	store store.Store
 	parts []*part
+	rules Rules
 }
 
 // Binding says where a field's values come from: a column or, if Column is empty, a constant.
@@ -73,11 +74,11 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 	if err := checkMappings(source, fields); err != nil {
 		return nil, err
 	}
-	listed, warnings, err := listing.List(ctx, st, source.Paths)
+	listed, warnings, err := listing.List(ctx, st, source.Paths, source.Rules != FirstRules)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Table, err)
 	}
-	t := &Table{Name: source.Table, store: st, parts: make([]*part, len(listed))}
+	t := &Table{Name: source.Table, store: st, rules: source.Rules, parts: make([]*part, len(listed))}
 	for _, warning := range warnings {
 		t.warn(t.Name + ": " + warning)
 	}
@@ -127,7 +128,7 @@ func OpenVector(ctx context.Context, st store.Store, object store.Object) (*Tabl
 }
 
 func textHints(source Source, fields []Field) textfile.Hints {
-	hints := textfile.Hints{Names: source.Names}
+	hints := textfile.Hints{Names: source.Names, Graph: source.Graph, Plain: source.Rules == FirstRules}
 	for _, field := range fields {
 		hints.Fields = append(hints.Fields, field.Name)
 		if field.Role == ID {

@@ -15,14 +15,12 @@ import (
 func (b *binder) checkUnmapped() error {
 	var numeric, boolean, limits []string
 	for _, c := range b.unmapped() {
-		kind := c.Type.Kind
-		isNumeric := kind == column.Int || kind == column.Uint || kind == column.Float || kind == column.Decimal || c.Sample.Numeric()
-		if isNumeric {
+		if isNumeric(c) {
 			numeric = append(numeric, c.Name)
-		} else if kind == column.Bool || c.Sample.Booleans > c.Sample.Words {
+		} else if c.Type.Kind == column.Bool || c.Sample.Booleans > c.Sample.Words {
 			boolean = append(boolean, c.Name)
 		}
-		if suggestsLimit(c.Name, isNumeric) {
+		if suggestsLimit(c.Name, isNumeric(c)) {
 			limits = append(limits, c.Name)
 		}
 	}
@@ -36,6 +34,11 @@ func (b *binder) checkUnmapped() error {
 			"if it should be, map it under %s with columns, to one of %s", quotedList(limits), b.source.Table, fieldList(b.fields)))
 	}
 	return nil
+}
+
+func isNumeric(c column.Column) bool {
+	kind := c.Type.Kind
+	return kind == column.Int || kind == column.Uint || kind == column.Float || kind == column.Decimal || c.Sample.Numeric()
 }
 
 // reportMissing offers the spare columns for the fields that have none, in one warning for all of them.

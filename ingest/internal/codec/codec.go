@@ -105,19 +105,34 @@ func LZ4Block(dst, src []byte) error {
 	return err
 }
 
-// LZ4Hadoop reads Parquet's older LZ4 codec. Most writers put Hadoop's two sizes before each block,
-// and some write a raw block.
+// LZ4Hadoop reads Parquet's older LZ4 codec. Most writers use Hadoop's framing, and some write a raw block.
 func LZ4Hadoop(dst, src []byte) error {
-	out, in := dst, src
-	for len(in) >= 8 {
-		size, packed := int(binary.BigEndian.Uint32(in)), int(binary.BigEndian.Uint32(in[4:]))
-		if size > len(out) || packed > len(in)-8 || LZ4Block(out[:size], in[8:8+packed]) != nil {
-			break
-		}
-		out, in = out[size:], in[8+packed:]
-	}
-	if len(in)+len(out) == 0 {
+	if hadoopBlocks(dst, src) {
 		return nil
 	}
 	return LZ4Block(dst, src)
+}
+
+// hadoopBlocks reads blocks that each give their decompressed size, and then as many chunks as fill it,
+// each after its compressed size.
+func hadoopBlocks(dst, src []byte) bool {
+	for left := 0; len(src) >= 4; {
+		size := int(binary.BigEndian.Uint32(src))
+		src = src[4:]
+		if left == 0 {
+			if left = size; left > len(dst) {
+				return false
+			}
+			continue
+		}
+		if size > len(src) {
+			return false
+		}
+		n, err := lz4.UncompressBlock(src[:size], dst[:left])
+		if err != nil {
+			return false
+		}
+		dst, src, left = dst[n:], src[size:], left-n
+	}
+	return len(dst)+len(src) == 0
 }

@@ -12,6 +12,9 @@ import (
 // BatchRows is the most rows that a reader hands over at once.
 const BatchRows = 1 << 15
 
+// Unpivot tells those who bring a full matrix what to do.
+const Unpivot = "write a line for each entry, with its two ids and its value (UNPIVOT in SQL, melt in pandas)"
+
 // Source is one stored object.
 type Source interface {
 	// ReadAt is one ranged read, which may be a network request.

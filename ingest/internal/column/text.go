@@ -25,9 +25,9 @@ func newInteger(negative bool, magnitude uint64) (Integer, bool) {
 	return Integer{Bits: int64(magnitude)}, true
 }
 
-// ParseInteger reads a whole number, which may have a fraction of zeros as in 7.0. It is plain if
-// reading it as a number loses nothing that could tell two ids apart, as it would for 007 or +7.
-func ParseInteger(cell []byte) (n Integer, plain, ok bool) {
+// ParseInteger reads a whole number, which may have a fraction of zeros as in 7.0 or, if allowed, an exponent.
+// It is plain if reading it as a number loses nothing that could tell two ids apart, as it would for 007 or +7.
+func ParseInteger(cell []byte, exponents bool) (n Integer, plain, ok bool) {
 	digits := cell
 	if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
 		digits = cell[1:]
@@ -41,11 +41,49 @@ func ParseInteger(cell []byte) (n Integer, plain, ok bool) {
 		}
 		magnitude = magnitude*10 + digit
 	}
+	if exponents && end == 1 && end < len(digits) {
+		if n, _, ok = parseExponent(cell); ok {
+			return n, true, true
+		}
+	}
 	if end == 0 || end < len(digits) && !isZeroFraction(digits[end:], end) {
 		return n, false, false
 	}
 	n, ok = newInteger(cell[0] == '-', magnitude)
 	return n, ok && cell[0] != '+' && (digits[0] != '0' || end == 1 && cell[0] != '-'), ok
+}
+
+var exponentForm = regexp.MustCompile(`^(-?)(\d)(?:[.,](\d+))?[eE]\+?(\d\d?)$`)
+
+// parseExponent reads a whole number that went through a float on its way to text, such as 1e+05 from R.
+// It is rounded if it shows as many digits as spreadsheets and printf keep, yet not all of them.
+func parseExponent(cell []byte) (n Integer, rounded, ok bool) {
+	const keptDigits, exactDigits = 6, 15
+	if !bytes.ContainsAny(cell, "eE") {
+		return n, false, false
+	}
+	parts := exponentForm.FindSubmatch(cell)
+	if parts == nil {
+		return n, false, false
+	}
+	exponent, _ := strconv.Atoi(string(parts[4]))
+	fraction := bytes.TrimRight(parts[3], "0")
+	if len(fraction) > exponent || parts[2][0] == '0' && exponent > 0 {
+		return n, false, false
+	}
+	rounded = len(fraction) < exponent && len(fraction)+1 >= keptDigits && cell[len(cell)-len(parts[4])-1] == '+'
+	if exponent >= exactDigits || rounded {
+		return n, rounded, false
+	}
+	magnitude, _ := strconv.ParseUint(string(parts[2])+string(fraction)+strings.Repeat("0", exponent-len(fraction)), 10, 64)
+	n, ok = newInteger(len(parts[1]) > 0, magnitude)
+	return n, false, ok
+}
+
+// IsRounded reports whether a cell is the likes of 1.23457E+11, an integer that has lost its last digits.
+func IsRounded(cell []byte) bool {
+	_, rounded, _ := parseExponent(cell)
+	return rounded
 }
 
 // isZeroFraction refuses the likes of 1.000, which is a thousand in much of the world.
@@ -206,11 +244,11 @@ type Sample struct {
 }
 
 // Add counts a cell.
-func (s *Sample) Add(cell []byte) {
+func (s *Sample) Add(cell []byte, exponents bool) {
 	if IsNullWord(cell) || IsErrorWord(cell) {
 		return
 	}
-	if _, plain, _ := ParseInteger(cell); plain {
+	if _, plain, _ := ParseInteger(cell, exponents); plain || exponents && IsRounded(cell) {
 		s.Integers++
 		return
 	}

@@ -35,6 +35,8 @@ type Type struct {
 	Name string
 	// Notation is how a Text column writes fractions.
 	Notation Notation
+	// Exponents is whether a Text column may write the integer 100000 as 1e+05.
+	Exponents bool
 }
 
 // Unsupported returns the Other type of that name.

@@ -10,8 +10,7 @@ import (
 )
 
 // refuseTableFormats fails if the parts belong to a table whose log says which files are current.
-func (l *lister) refuseTableFormats(ctx context.Context, root string, objects []store.Object, parts []Part) error {
-	objects = append(slices.Clip(objects), l.logsAbove(ctx, root)...)
+func refuseTableFormats(objects []store.Object, parts []Part) error {
 	checked := map[string]bool{}
 	for _, object := range objects {
 		table, format := tableOf(object.URI)
@@ -24,7 +23,7 @@ func (l *lister) refuseTableFormats(ctx context.Context, root string, objects []
 				"export the current snapshot to plain Parquet and name that", table, format)
 		}
 	}
-	return ctx.Err()
+	return nil
 }
 
 // tableOf returns the folder of the table to whose log a file belongs, if any.
@@ -52,16 +51,16 @@ func (l *lister) logsAbove(ctx context.Context, root string) []store.Object {
 		if name == "data" {
 			candidates = []string{"metadata"}
 		} else if strings.Contains(name, "=") {
-			candidates = []string{"_delta_log", ".hoodie"}
+			candidates = []string{"_delta_log", ".hoodie", streamLog}
 		} else {
 			break
 		}
 		for _, candidate := range candidates {
-			if log := store.Join(folder, candidate); !l.probed[log] {
-				l.probed[log] = true
-				found, _ := l.st.List(ctx, log)
-				logs = append(logs, found...)
+			log := store.Join(folder, candidate)
+			if _, probed := l.probed[log]; !probed {
+				l.probed[log], _ = l.st.List(ctx, log)
 			}
+			logs = append(logs, l.probed[log]...)
 		}
 	}
 	return logs

@@ -2,6 +2,7 @@
 package listing
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/url"
@@ -31,8 +32,8 @@ type Partition struct {
 }
 
 // List returns the parts that paths name, each once and ordered by URI, and warnings about them.
-func List(ctx context.Context, st store.Store, paths []string) ([]Part, []string, error) {
-	l := lister{st: st, probed: map[string]bool{}}
+func List(ctx context.Context, st store.Store, paths []string, obeyCommits bool) ([]Part, []string, error) {
+	l := lister{st: st, commits: obeyCommits, probed: map[string][]store.Object{}}
 	var parts []Part
 	for _, path := range paths {
 		found, err := l.list(ctx, path)
@@ -51,8 +52,10 @@ func List(ctx context.Context, st store.Store, paths []string) ([]Part, []string
 }
 
 type lister struct {
-	st       store.Store
-	probed   map[string]bool
+	st      store.Store
+	commits bool
+	// probed has the logs that were looked for above the paths.
+	probed   map[string][]store.Object
 	warnings []string
 }
 
@@ -91,8 +94,14 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		return nil, fault.Missing.Errorf("%s does not exist, or has no files; check the path", path)
 	}
 	parts := l.choose(root, pattern, objects)
-	if err := l.refuseTableFormats(ctx, root, objects, parts); err != nil {
+	withLogs := append(slices.Clip(objects), l.logsAbove(ctx, root)...)
+	if err := cmp.Or(ctx.Err(), refuseTableFormats(withLogs, parts)); err != nil {
 		return nil, err
+	}
+	if l.commits {
+		if parts, err = l.obeyCommits(ctx, root, withLogs, parts); err != nil {
+			return nil, err
+		}
 	}
 	if len(parts) == 0 {
 		return nil, fault.Missing.Errorf("%s has no data files among the %d files in %s; check the path, and that its writer has finished",

@@ -107,7 +107,6 @@ var otherFormats = []struct{ magic, problem string }{
 	{"PAR1", "it is Parquet inside gzip or zstd; decompress it, as Parquet compresses its own pages"},
 	{"ARROW1", "it is Arrow IPC inside gzip or zstd; decompress it, as Arrow compresses its own buffers"},
 	{"\xff\xff\xff\xff", "it is Arrow IPC inside gzip or zstd; decompress it, as Arrow compresses its own buffers"},
-	{"%%MatrixMarket", "it is Matrix Market, whose size line would be read as an entry; remove the lines down to that one and list every entry"},
 	{"version https://git-lfs", "it is a Git LFS pointer; run git lfs pull"},
 	{`{"`, "it is JSON; convert it to Parquet or CSV"},
 	{"[{", "it is JSON; convert it to Parquet or CSV"},

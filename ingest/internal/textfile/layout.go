@@ -43,10 +43,10 @@ type opening struct {
 	comments, records []record
 }
 
-func readOpening(start []byte, delimiter, newline byte, skip int64) opening {
+func readOpening(start []byte, delimiter, newline byte, skip int64, most int) opening {
 	o := opening{delimiter: delimiter}
 	s := scanner{data: start, atEnd: true, delimiter: delimiter, newline: newline}
-	for len(o.records) < sniffedRecords {
+	for len(o.records) < most {
 		line, err := s.nextLine()
 		if err != nil {
 			break
@@ -102,13 +102,17 @@ func (r record) hasAll(names []string) bool {
 	})
 }
 
+func newlineOf(start []byte) byte {
+	if first, _, _ := bytes.Cut(start, []byte("\n")); bytes.ContainsRune(bytes.TrimRight(first, "\r"), '\r') {
+		return '\r'
+	}
+	return '\n'
+}
+
 // findLayout works out the delimiter and the header from the start of a file.
 // It returns nil for a file that has no records.
 func findLayout(start []byte, hints Hints) (*layout, error) {
-	l := &layout{newline: '\n'}
-	if first, _, _ := bytes.Cut(start, []byte("\n")); bytes.ContainsRune(bytes.TrimRight(first, "\r"), '\r') {
-		l.newline = '\r'
-	}
+	l := &layout{newline: newlineOf(start)}
 	candidates := delimiters
 	// Excel takes a first line such as sep=; to name the delimiter.
 	first, _, _ := bytes.Cut(start, []byte{l.newline})
@@ -117,7 +121,7 @@ func findLayout(start []byte, hints Hints) (*layout, error) {
 	}
 	var openings []opening
 	for _, delimiter := range candidates {
-		if o := readOpening(start, delimiter, l.newline, l.skip); len(o.records)+len(o.comments) > 0 {
+		if o := readOpening(start, delimiter, l.newline, l.skip, sniffedRecords); len(o.records)+len(o.comments) > 0 {
 			openings = append(openings, o)
 		}
 	}
@@ -223,10 +227,10 @@ func (l *layout) useNames(o opening, hints Hints) error {
 	isHeader := top.hasAll(hints.Keys)
 	for c, cell := range top.cells {
 		var first, below column.Sample
-		first.Add([]byte(cell))
+		first.Add([]byte(cell), false)
 		for _, r := range o.records[1:] {
 			if c < len(r.cells) {
-				below.Add([]byte(r.cells[c]))
+				below.Add([]byte(r.cells[c]), false)
 			}
 		}
 		isHeader = isHeader || first.Words > 0 && below.Words == 0 && below.Integers+below.Numbers > 1

@@ -1,4 +1,5 @@
-// Package textfile reads tables of text: CSV, TSV and lists separated by blanks, plain, gzip or zstd.
+// Package textfile reads tables of text: CSV, TSV, lists separated by blanks, Matrix Market, DIMACS and PACE,
+// plain, gzip or zstd.
 package textfile
 
 import (
@@ -26,12 +27,19 @@ type Hints struct {
 	Keys []string
 	// Fields names the columns of a file that has nothing but numbers.
 	Fields []string
+	// Graph says that the rows are undirected edges on one set of vertices.
+	Graph bool
+	// Plain takes every file for a table of rows, and only digits for an integer, as the first release did.
+	Plain bool
 }
 
 type file struct {
 	layout
 	// numeric is whether each column holds numbers, which tells comments from rows.
 	numeric []bool
+	// exponents is whether 1e+05 is an integer.
+	exponents bool
+	counts    *countsCheck
 }
 
 // Open reads the start of a file.
@@ -40,7 +48,21 @@ func Open(src column.Source, hints Hints) (*column.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !hints.Plain {
+		if d, err := recognise(start, hints); err != nil {
+			return nil, err
+		} else if d != nil {
+			return d.describe(src, start, share, hints)
+		}
+	}
 	l, err := findLayout(start, hints)
+	var counts *countsCheck
+	if l != nil && !l.header && len(hints.Keys) == 2 && !hints.Plain {
+		var refusal error
+		if counts, refusal = l.checkBare(start, share == 1, hints); refusal != nil {
+			return nil, refusal
+		}
+	}
 	switch {
 	case err != nil:
 		return nil, err
@@ -49,23 +71,52 @@ func Open(src column.Source, hints Hints) (*column.File, error) {
 	case l == nil:
 		return &column.File{Exact: true}, nil
 	}
-	f := &file{layout: *l, numeric: make([]bool, len(l.names))}
+	f := &file{layout: *l, numeric: make([]bool, len(l.names)), exponents: !hints.Plain, counts: counts}
 	columns, rows := f.sample(start)
 	if rows > 0 {
 		rows = bytes.Count(start, []byte{l.newline})
 	}
 	described := &column.File{
 		Columns: columns, Rows: int64(float64(rows) / share), Positional: l.positional, Warnings: l.warnings,
-		Split: func(columns []int) []column.Piece {
-			return []column.Piece{{Bytes: src.Size(), Memory: pieceMemory, Read: func(src column.Source, emit func(*column.Rows) error) error {
-				return f.read(src, columns, emit)
-			}}}
-		},
+		Split: whole(src, l.newline, l.delimiter, f.read),
 	}
 	if share == 1 {
 		described.Rows, described.Exact = f.count(start)
 	}
 	return described, nil
+}
+
+// recognise looks for formats that are not tables. It returns nil for a table.
+func recognise(start []byte, hints Hints) (*declared, error) {
+	if hints.Graph {
+		if err := checkIsNotBipartite(start); err != nil {
+			return nil, err
+		}
+	}
+	if err := checkIsNoModel(start); err != nil {
+		return nil, err
+	}
+	return findDeclared(start, hints)
+}
+
+// whole plans the reading of a file as one piece.
+func whole(src column.Source, newline, delimiter byte, read func(*scanner, []int, func(*column.Rows) error) error) func([]int) []column.Piece {
+	size := src.Size()
+	return func(columns []int) []column.Piece {
+		return []column.Piece{{Bytes: size, Memory: pieceMemory, Read: func(src column.Source, emit func(*column.Rows) error) error {
+			body, err := src.Stream()
+			if err != nil {
+				return err
+			}
+			defer body.Close()
+			text, free, err := decode(body)
+			if err != nil {
+				return err
+			}
+			defer free()
+			return read(&scanner{r: text, delimiter: delimiter, newline: newline}, columns, emit)
+		}}}
+	}
 }
 
 // readStart returns the first lines of the text, and roughly what share of the whole they are.
@@ -108,7 +159,7 @@ func (f *file) sample(start []byte) ([]column.Column, int) {
 			break
 		}
 		for c, cell := range cells {
-			columns[c].Sample.Add(cell)
+			columns[c].Sample.Add(cell, f.exponents)
 			columns[c].Type.Notation |= column.NotationOf(cell)
 		}
 	}
@@ -127,7 +178,7 @@ func (f *file) sample(start []byte) ([]column.Column, int) {
 		if notation == 0 && f.delimiter != ';' {
 			notation = column.LikelyPoint
 		}
-		columns[c].Name, columns[c].Type = name, column.Type{Kind: column.Text, Notation: notation}
+		columns[c].Name, columns[c].Type = name, column.Type{Kind: column.Text, Notation: notation, Exponents: f.exponents}
 		columns[c].Index = name == "" || name == "Unnamed: 0"
 	}
 	return columns, rows

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,57 +10,68 @@ import (
 	"github.com/batchlp/batchlp/ingest/internal/column"
 )
 
-func (f *file) read(src column.Source, columns []int, emit func(*column.Rows) error) error {
-	body, err := src.Stream()
-	if err != nil {
-		return err
-	}
-	defer body.Close()
-	text, free, err := decode(body)
-	if err != nil {
-		return err
-	}
-	defer free()
-	s := &scanner{r: text, delimiter: f.delimiter, newline: f.newline}
-	rows := &column.Rows{Vectors: make([]column.Vector, len(columns))}
+func (f *file) read(s *scanner, columns []int, emit func(*column.Rows) error) error {
+	b := newBatch(columns)
 	var totals totalsCheck
-	for {
-		err := f.readBatch(s, columns, rows, &totals)
-		if errors.Is(err, io.EOF) && totals.isLast() {
-			return fmt.Errorf("line %d looks like a line of totals; remove it, or move it up if it is a row like the others", totals.line)
-		}
-		if rows.Len > 0 {
-			if err := emit(rows); err != nil {
+	for rows := int64(0); ; rows++ {
+		cells, err := f.nextRow(s)
+		switch {
+		case err == nil:
+			totals.see(cells[0], s.line)
+			if err := b.add(cells, s.line, emit); err != nil {
 				return err
 			}
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+		case !errors.Is(err, io.EOF): // A fault in the rows before this one comes first.
+			return cmp.Or(b.flush(emit), err)
+		case totals.isLast():
+			return fmt.Errorf("line %d looks like a line of totals; remove it, or move it up if it is a row like the others", totals.line)
+		default:
+			if err := f.counts.check(rows); err != nil {
+				return err
+			}
+			return b.flush(emit)
 		}
 	}
 }
 
-func (f *file) readBatch(s *scanner, columns []int, rows *column.Rows, totals *totalsCheck) error {
-	rows.Lines = rows.Lines[:0]
-	for i := range rows.Vectors {
-		rows.Vectors[i].Reset(column.InBytes)
+// batch gathers some cells of each row.
+type batch struct {
+	columns []int
+	rows    column.Rows
+	size    int
+}
+
+func newBatch(columns []int) *batch {
+	b := &batch{columns: columns, rows: column.Rows{Vectors: make([]column.Vector, len(columns))}}
+	b.reset()
+	return b
+}
+
+func (b *batch) reset() {
+	b.rows.Len, b.rows.Lines, b.size = 0, b.rows.Lines[:0], 0
+	for i := range b.rows.Vectors {
+		b.rows.Vectors[i].Reset(column.InBytes)
 	}
-	size := 0
-	for rows.Len = 0; rows.Len < column.BatchRows && size < column.PieceBytes; rows.Len++ {
-		cells, err := f.nextRow(s)
-		if err != nil {
-			return err
-		}
-		for i, c := range columns {
-			rows.Vectors[i].AppendBytes(cells[c])
-			size += len(cells[c])
-		}
-		rows.Lines = append(rows.Lines, s.line)
-		totals.see(cells[0], s.line)
+}
+
+func (b *batch) add(cells [][]byte, line int64, emit func(*column.Rows) error) error {
+	for i, c := range b.columns {
+		b.rows.Vectors[i].AppendBytes(cells[c])
+		b.size += len(cells[c])
 	}
-	return nil
+	b.rows.Lines = append(b.rows.Lines, line)
+	if b.rows.Len++; b.rows.Len < column.BatchRows && b.size < column.PieceBytes {
+		return nil
+	}
+	return b.flush(emit)
+}
+
+func (b *batch) flush(emit func(*column.Rows) error) error {
+	if b.rows.Len == 0 {
+		return nil
+	}
+	defer b.reset()
+	return emit(&b.rows)
 }
 
 func (f *file) nextRow(s *scanner) ([][]byte, error) {
