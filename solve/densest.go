@@ -6,6 +6,14 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
+const (
+	stageFlow = "flow"
+	// Auto finishes by maximum flow where that is quicker than refining, below flowEpsilon, and where
+	// it takes only a moment, on a core of up to flowNonzeros.
+	flowEpsilon  = DefaultEpsilon
+	flowNonzeros = 1 << 14
+)
+
 func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 	core := densest.NewCore(&p.Graph, d.runUnlessLate, d.Late)
 	d.count(2*p.Size().Nonzeros, 1)
@@ -15,10 +23,24 @@ func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 	if core.Problem == nil {
 		return core.Answer(nil)
 	}
+	byFlow := d.options.Exact || d.options.Algorithm == Auto && (d.options.Epsilon < flowEpsilon || core.Problem.A.Nonzeros() <= flowNonzeros)
+	if byFlow {
+		d.options.Epsilon = DefaultEpsilon
+	}
 	b := &sweptBook{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool, d.overdue), core, d.overdue}
 	b.Prove(core.Density())
 	d.book, d.hasObjective, d.solvesDual = b, true, true
 	d.run(linearMethods(core.Problem), func() (x, y []float64) { return core.Start(d.positiveStart()) })
+	if byFlow && !d.Hurried() {
+		d.enter(stageFlow)
+		spend := func(work int64) bool {
+			d.count(work, 1)
+			return !d.Hurried()
+		}
+		if x := core.Finish(b.Primal, d.runUnlessLate, spend); x != nil {
+			return core.Answer(x)
+		}
+	}
 	return core.Answer(b.Primal)
 }
 
