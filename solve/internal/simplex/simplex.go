@@ -62,6 +62,7 @@ var precisions = [...]tolerances{
 	{1e-14, 1e-12, 1e-20, 1e-12},
 	{1e-18, 1e-16, 1e-30, 1e-15},
 	{1e-24, 1e-24, 1e-40, 1e-20},
+	{1e-32, 1e-40, 1e-60, 1e-28},
 }
 
 // Solver holds a problem and a basis. Use New.
