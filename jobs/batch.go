@@ -33,7 +33,11 @@ type batch struct {
 	stores map[storeKey]store.Store
 }
 
-type storeKey struct{ endpoint, region, pathStyle string }
+// storeKey has PathStyle by its value.
+type storeKey struct {
+	manifest.Storage
+	pathStyle string
+}
 
 func newBatch(entries []entry, options Options) *batch {
 	b := &batch{entries: entries, options: options, stores: map[storeKey]store.Store{}}
@@ -129,9 +133,9 @@ func (b *batch) attempt(ctx context.Context, e entry, slots int) (outcome Outcom
 
 // storeFor shares clients among jobs, so that credentials are fetched once.
 func (b *batch) storeFor(m *manifest.Manifest) store.Store {
-	key := storeKey{endpoint: m.Storage.Endpoint, region: m.Storage.Region}
+	key := storeKey{Storage: m.Storage}
 	if m.Storage.PathStyle != nil {
-		key.pathStyle = fmt.Sprint(*m.Storage.PathStyle)
+		key.PathStyle, key.pathStyle = nil, fmt.Sprint(*m.Storage.PathStyle)
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -19,15 +19,12 @@ func checkWritable(ctx context.Context, st store.Store, output string) error {
 	if !store.IsS3(output) {
 		return checkLocalFolder(output)
 	}
-	// S3 checks permission before the condition, which no object meets, so nothing is stored.
+	// Only a real write meets every obstacle: a store may test a condition before it asks for a KMS key.
 	probe := store.Join(output, ".write-check")
-	err := st.Put(ctx, probe, strings.NewReader(""), store.Condition{Version: strings.Repeat("0", 32)})
-	switch kind := fault.KindOf(err); {
-	case err == nil: // the store ignores conditions
-		_ = st.Delete(ctx, probe)
-	case kind == fault.Denied || kind == fault.Missing:
+	if err := st.Put(ctx, probe, strings.NewReader("batchlp\n"), store.Condition{}); err != nil {
 		return fmt.Errorf("the output cannot be written: %w", err)
 	}
+	_ = st.Delete(ctx, probe) // A job can do without the right to delete.
 	return nil
 }
 

@@ -17,7 +17,7 @@ var (
 		"problem", "inputs", "output", "version", "name", "objective", "epsilon", "algorithm", "slack", "duplicates",
 		"time_limit", "memory_limit", "threads", "storage", "for_each", "keep", "warm_start", "round", "seed", "max_open", "$schema",
 	}
-	storageKeys = []string{"endpoint", "region", "path_style"}
+	storageKeys = []string{"endpoint", "region", "path_style", "anonymous", "requester_pays", "encryption", "kms_key"}
 
 	// The first of each is its default.
 	objectives = []string{"feasibility", "minimize", "maximize", "congestion"}
@@ -170,6 +170,14 @@ func (r *reader) storage(n *node) (s Storage, err error) {
 			s.Endpoint, err = parsed(r, key, e.value, ParseEndpoint)
 		case e.key == "region":
 			s.Region, err = r.text(key, e.value)
+		case e.key == "anonymous":
+			s.Anonymous, err = r.boolean(key, e.value)
+		case e.key == "requester_pays":
+			s.RequesterPays, err = r.boolean(key, e.value)
+		case e.key == "encryption":
+			s.Encryption, err = r.choice(key, e.value, store.Encryptions)
+		case e.key == "kms_key":
+			s.KMSKey, err = r.text(key, e.value)
 		default:
 			s.PathStyle = new(bool)
 			*s.PathStyle, err = r.boolean(key, e.value)
@@ -177,6 +185,9 @@ func (r *reader) storage(n *node) (s Storage, err error) {
 		if err != nil {
 			return s, err
 		}
+	}
+	if err := store.Config(s).Check(); err != nil {
+		return s, errorAt(n.line, "storage: %v", err)
 	}
 	return s, nil
 }

@@ -3,6 +3,7 @@ package manifest
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 
@@ -61,23 +62,21 @@ type Table struct {
 
 // Storage says how to reach S3. It never holds credentials.
 type Storage struct {
-	Endpoint  string `json:"endpoint,omitempty"`
-	Region    string `json:"region,omitempty"`
-	PathStyle *bool  `json:"path_style,omitempty"`
+	Endpoint      string `json:"endpoint,omitempty"`
+	Region        string `json:"region,omitempty"`
+	PathStyle     *bool  `json:"path_style,omitempty"`
+	Anonymous     bool   `json:"anonymous,omitempty"`
+	RequesterPays bool   `json:"requester_pays,omitempty"`
+	Encryption    string `json:"encryption,omitempty"`
+	KMSKey        string `json:"kms_key,omitempty"`
 }
 
-// StoreConfig returns the job's storage settings, except where over has its own.
+// StoreConfig returns the job's storage settings, except where over has its own of those that have flags.
 func (m *Manifest) StoreConfig(over store.Config) store.Config {
-	if over.Endpoint == "" {
-		over.Endpoint = m.Storage.Endpoint
-	}
-	if over.Region == "" {
-		over.Region = m.Storage.Region
-	}
-	if over.PathStyle == nil {
-		over.PathStyle = m.Storage.PathStyle
-	}
-	return over
+	own := store.Config(m.Storage)
+	own.Endpoint, own.Region = cmp.Or(over.Endpoint, own.Endpoint), cmp.Or(over.Region, own.Region)
+	own.PathStyle = cmp.Or(over.PathStyle, own.PathStyle)
+	return own
 }
 
 // JSON returns the form that a certificate stores.

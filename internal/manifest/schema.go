@@ -7,6 +7,7 @@ import (
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
+	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -100,9 +101,13 @@ func topSchemas() map[string]schema {
 		"max_open":     setting("The most facilities to open.", whole(1, math.MaxInt32)),
 		"for_each":     described("Names with their values. Each combination is a job.", anyOf(oneOrMore(caseSchema), nullSchema)),
 		"storage": described("How to reach S3. Credentials come from the AWS_* variables and profiles.", anyOf(nullSchema, object(map[string]schema{
-			"endpoint":   setting("The URL of a store other than AWS.", pattern(`^(https?://[^@?]+)?$`)),
-			"region":     setting("The region.", textSchema),
-			"path_style": setting("Put the bucket in the path. The default is true with an endpoint.", booleanSchema),
+			"endpoint":       setting("The URL of a store other than AWS.", pattern(`^(https?://[^@?]+)?$`)),
+			"region":         setting("The region.", textSchema),
+			"path_style":     setting("Put the bucket in the path. The default is true with an endpoint.", booleanSchema),
+			"anonymous":      setting("Send no credentials, for a public bucket.", booleanSchema),
+			"requester_pays": setting("Agree to pay for requests to a requester-pays bucket.", booleanSchema),
+			"encryption":     setting("The server-side encryption to ask for on every write.", schema{Enum: store.Encryptions}),
+			"kms_key":        setting("The KMS key to encrypt with. It implies aws:kms.", textSchema),
 		}))),
 	}
 }

@@ -21,7 +21,7 @@ import (
 const patient = time.Minute
 
 func impatient(t *testing.T, endpoint string, stall time.Duration) folder {
-	s, err := store.NewImpatient(endpoint, stall)
+	s, err := store.NewImpatient(store.Config{Endpoint: endpoint}, stall)
 	if err != nil {
 		t.Fatal(err)
 	}

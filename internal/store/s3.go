@@ -1,83 +1,48 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"os"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
-	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
-	"github.com/aws/aws-sdk-go-v2/config"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
-	"github.com/aws/smithy-go/logging"
 
 	"github.com/batchlp/batchlp/internal/fault"
 )
 
-const (
-	defaultRegion = "us-east-1"
-	// stallVariable overrides defaultStall, as a duration such as 30s.
-	stallVariable = "BATCHLP_STALL_TIMEOUT"
-)
-
 // s3Store is the Store of S3 and its look-alikes.
 type s3Store struct {
-	client *s3.Client
-	policy retryPolicy
-	// regions maps a bucket to its region, once S3 has said that the configured one is wrong.
-	regions sync.Map
+	client      *s3.Client
+	credentials markedCredentials
+	policy      retryPolicy
+	encryption  types.ServerSideEncryption
+	kmsKey      *string
+	// buckets maps a bucket's name to its *quirks.
+	buckets sync.Map
 }
 
-func newS3(cfg Config) (Store, error) {
-	client := awshttp.NewBuildableClient().WithTransportOptions(func(t *http.Transport) {
-		t.MaxIdleConnsPerHost = t.MaxIdleConns
-	})
-	loaded, err := config.LoadDefaultConfig(context.Background(),
-		config.WithRegion(cfg.Region), config.WithHTTPClient(client), config.WithLogger(logging.Nop{}))
-	if err != nil {
-		return nil, fault.Usage.Errorf("cannot load the AWS configuration: %w; check AWS_PROFILE and the files in ~/.aws", err)
-	}
-	s := new(s3Store)
-	if s.policy, err = newRetryPolicy(loaded.RetryMaxAttempts, os.Getenv(stallVariable)); err != nil {
-		return nil, err
-	}
-	s.client = s3.NewFromConfig(loaded, func(o *s3.Options) {
-		if cfg.Endpoint != "" {
-			o.BaseEndpoint = &cfg.Endpoint
-		}
-		o.Region = cmp.Or(o.Region, defaultRegion)
-		o.UsePathStyle = *cmp.Or(cfg.PathStyle, new(o.BaseEndpoint != nil))
-		o.Credentials = markedCredentials{o.Credentials}
-		// One loop of ours retries requests and bodies alike.
-		o.Retryer, o.RetryMaxAttempts = aws.NopRetryer{}, 0
-		// Several look-alikes reject the SDK's default checksums. Uploads carry Content-MD5 instead.
-		o.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
-		o.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
-		o.ContinueHeaderThresholdBytes = -1
-	})
-	return s, checkEndpoint(s.client.Options().BaseEndpoint)
+// quirks is what a bucket's refusals have shown of it.
+type quirks struct {
+	// region is set once S3 has said that the configured one is wrong.
+	region atomic.Pointer[string]
+	// bareETags is for some versions of Ceph, and for Spaces, where no quoted ETag matches.
+	bareETags atomic.Bool
+	// noMD5 is for directory buckets, which do not implement Content-MD5.
+	noMD5 atomic.Bool
 }
 
-// checkEndpoint does not repeat the endpoint, which may hold a password.
-func checkEndpoint(endpoint *string) error {
-	if endpoint == nil {
-		return nil
-	}
-	u, err := url.Parse(*endpoint)
-	if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Host == "" || u.User != nil || u.RawQuery != "" {
-		return fault.Usage.Errorf("the S3 endpoint must look like https://host or http://host:9000, with no credentials; " +
-			"check storage.endpoint, --endpoint and AWS_ENDPOINT_URL")
-	}
-	return nil
+func (s *s3Store) quirksOf(at location) *quirks {
+	known, _ := s.buckets.LoadOrStore(at.bucket, new(quirks))
+	return known.(*quirks)
 }
 
 // location is a parsed s3:// URI.
@@ -113,10 +78,13 @@ func (s *s3Store) head(ctx context.Context, at location) (head *s3.HeadObjectOut
 		if status := statusOf(err); status == http.StatusBadRequest || status == http.StatusForbidden {
 			// The reply to HEAD has no body, so it takes a GET to learn the reason.
 			out, reason := s.client.GetObject(ctx, &s3.GetObjectInput{Bucket: &at.bucket, Key: &at.key, Range: new("bytes=0-0")}, option)
-			if reason != nil {
+			if reason == nil {
+				out.Body.Close()
+			} else if statusOf(reason) != http.StatusRequestedRangeNotSatisfiable {
 				return reason
 			}
-			out.Body.Close()
+			// The cause has passed, as when the refusal set the SDK's clock right.
+			head, err = s.client.HeadObject(ctx, &s3.HeadObjectInput{Bucket: &at.bucket, Key: &at.key}, option)
 		}
 		if err == nil && (head.ContentLength == nil || head.ETag == nil) {
 			return errors.New("the reply lacks the object's size or ETag")
@@ -134,7 +102,12 @@ func versionOf(etag *string) string {
 	return strings.Trim(strings.TrimPrefix(aws.ToString(etag), "W/"), `"`)
 }
 
-func etagOf(version string) *string { return new(`"` + version + `"`) }
+func etagOf(version string, bare bool) *string {
+	if bare {
+		return &version
+	}
+	return new(`"` + version + `"`)
+}
 
 func (s *s3Store) List(ctx context.Context, folder string) ([]Object, error) {
 	at, err := locate(Join(folder, ""))

@@ -11,10 +11,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/credentials/processcreds"
 	"github.com/aws/smithy-go"
 	smithyhttp "github.com/aws/smithy-go/transport/http"
 
@@ -23,29 +20,50 @@ import (
 
 // passingCodes are the errors worth retrying that come with a status under 500.
 var passingCodes = []string{
-	"BadDigest", "ConditionalRequestConflict", "IDPCommunicationError", "IncompleteBody", "OperationAborted",
-	"RequestTimeout", "SlowDown", "Throttling", "ThrottlingException", "XAmzContentSHA256Mismatch",
+	"BadDigest", "ConditionalRequestConflict", "IDPCommunicationError", "IncompleteBody", "KMS.ThrottlingException",
+	"OperationAborted", "RequestTimeout", "SlowDown", "Throttling", "ThrottlingException", "XAmzContentSHA256Mismatch",
+	// The SDK takes the time from each reply, and signs the next request by that.
+	"RequestTimeTooSkewed",
 }
 
-// deniedCodes are the refusals that come with status 400.
-var deniedCodes = []string{"ExpiredToken", "InvalidToken", "InvalidTokenId", "TokenRefreshRequired"}
+// expiredCodes say that a session token has run out. They and invalidCodes come with status 400.
+var (
+	expiredCodes = []string{"ExpiredToken", "TokenRefreshRequired"}
+	invalidCodes = []string{"InvalidToken", "InvalidTokenId"}
+)
 
-func replyOf(err error) (status int, header http.Header) {
-	if failure, ok := errors.AsType[*smithyhttp.ResponseError](err); ok && failure.Response != nil && failure.Response.Response != nil {
-		return failure.Response.StatusCode, failure.Response.Header
-	}
-	return 0, nil
+// renewed is the refusal of a token that has since been dropped for a new one.
+type renewed struct{ error }
+
+func (r renewed) Unwrap() error { return r.error }
+
+// reply is an error that came with an HTTP status, from S3, STS or a container's credentials agent.
+type reply interface {
+	error
+	HTTPStatusCode() int
 }
 
 // statusOf returns the HTTP status behind err, or 0 if there was no reply.
 func statusOf(err error) int {
-	status, _ := replyOf(err)
-	return status
+	if failure, ok := errors.AsType[*smithyhttp.ResponseError](err); ok && (failure.Response == nil || failure.Response.Response == nil) {
+		return 0
+	}
+	if failure, ok := errors.AsType[reply](err); ok {
+		return failure.HTTPStatusCode()
+	}
+	return 0
 }
 
 func headerOf(err error, name string) string {
-	_, header := replyOf(err)
-	return header.Get(name)
+	if failure, ok := errors.AsType[*smithyhttp.ResponseError](err); ok && statusOf(err) != 0 {
+		return failure.Response.Header.Get(name)
+	}
+	return ""
+}
+
+// isUnsupported reports a feature that the store lacks. Not every store says so with status 501.
+func isUnsupported(err error) bool {
+	return statusOf(err) == http.StatusNotImplemented || codeOf(err) == "NotImplemented"
 }
 
 func codeOf(err error) string {
@@ -66,14 +84,15 @@ func regionOf(err error) string {
 // isPassing reports whether the same request may succeed later.
 func isPassing(err error) bool {
 	status := statusOf(err)
+	_, hasNewToken := errors.AsType[renewed](err)
 	switch {
-	case errors.Is(err, ErrChanged), errors.Is(err, errNoCredentials), isMisconfigured(err):
+	case errors.Is(err, ErrChanged), errors.Is(err, errNoCredentials), isMisconfigured(err), isUnsupported(err):
 		return false
-	case isCutShort(err), status == http.StatusRequestTimeout, status == http.StatusTooManyRequests, slices.Contains(passingCodes, codeOf(err)):
+	case hasNewToken, isCutShort(err), status == http.StatusRequestTimeout, status == http.StatusTooManyRequests, slices.Contains(passingCodes, codeOf(err)):
 		return true
 	}
 	// Under 300 the connection failed, or a good status was followed by a bad body.
-	return status < http.StatusMultipleChoices || (status >= http.StatusInternalServerError && status != http.StatusNotImplemented)
+	return status < http.StatusMultipleChoices || status >= http.StatusInternalServerError
 }
 
 // isCutShort reports a reply whose body broke off. Its status alone may mislead: 404 stands for a
@@ -105,14 +124,22 @@ func classify(ctx context.Context, action, uri string, err error) error {
 	case errors.Is(err, ErrChanged):
 		return changed(uri)
 	case errors.Is(err, errNoCredentials):
-		return fault.Denied.Errorf("%s: %s; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, or attach a role", failed, reason(err))
-	case status == http.StatusForbidden, status == http.StatusUnauthorized, slices.Contains(deniedCodes, code):
-		return fault.Denied.Errorf("%s: access denied (%s); check the credentials, and that their policy has s3:ListBucket as well as the object actions", failed, reason(err))
+		return fault.Denied.Errorf("%s: %s; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, or attach a role, "+
+			"or for a public bucket set storage.anonymous", failed, reason(err))
+	case strings.HasPrefix(code, "KMS."):
+		return fault.Denied.Errorf("%s: %s; check that the bucket's KMS key, or storage.kms_key, is enabled and that its policy lets you use it", failed, reason(err))
+	case slices.Contains(expiredCodes, code), slices.Contains(invalidCodes, code):
+		return fault.Denied.Errorf("%s: access denied (%s); get new credentials, or use a role, whose tokens are renewed", failed, reason(err))
+	case status == http.StatusForbidden, status == http.StatusUnauthorized:
+		return fault.Denied.Errorf("%s: access denied (%s); check the credentials, that their policy has s3:ListBucket as well as the object actions, "+
+			"and whether the bucket needs storage.encryption or storage.requester_pays", failed, reason(err))
+	case isUnsupported(err):
+		return fault.Usage.Errorf("%s: the store does not support the request (%s); check the storage settings, or use another bucket", failed, reason(err))
 	case code == "NoSuchBucket":
 		return fault.Missing.Errorf("%s: the bucket does not exist; check its name and the endpoint", failed)
 	case status == http.StatusNotFound && code != "NoSuchUpload":
 		return fault.Missing.Errorf("%s does not exist; check the bucket and the key", uri)
-	case isMisconfigured(err), status >= http.StatusMultipleChoices && status <= http.StatusBadRequest, status == http.StatusMethodNotAllowed:
+	case isMisconfigured(err), status >= http.StatusMultipleChoices && status != http.StatusNotFound && status != http.StatusConflict:
 		return fault.Usage.Errorf("%s: %s; check the location and the store's endpoint, region and path style", failed, reason(err))
 	}
 	return fault.Temporary.Errorf("%s: %s", failed, reason(err))
@@ -124,7 +151,7 @@ func reason(err error) string {
 		return failure.Error()
 	}
 	if api, ok := errors.AsType[smithy.APIError](err); ok {
-		return strings.TrimRight(fmt.Sprintf("%d %s: %s", statusOf(err), api.ErrorCode(), api.ErrorMessage()), ":. ")
+		return strings.TrimRight(fmt.Sprintf("%d %s: %s", statusOf(err), api.ErrorCode(), api.ErrorMessage()), ":. \n")
 	}
 	if failure, ok := errors.AsType[*url.Error](err); ok {
 		return failure.Err.Error()
@@ -133,43 +160,4 @@ func reason(err error) string {
 		return failure.Err.Error()
 	}
 	return err.Error()
-}
-
-const credentialsTimeout = 30 * time.Second
-
-var errNoCredentials = errors.New("no usable AWS credentials")
-
-// markedCredentials bounds the wait for credentials, and tells having none from failing to fetch them.
-type markedCredentials struct {
-	provider aws.CredentialsProvider
-}
-
-// credentialsError hides the reply behind it, whose status is not that of the object.
-type credentialsError struct {
-	message string
-	passing bool
-}
-
-func (e *credentialsError) Error() string        { return e.message }
-func (e *credentialsError) Is(target error) bool { return target == errNoCredentials && !e.passing }
-
-func (m markedCredentials) Retrieve(ctx context.Context) (aws.Credentials, error) {
-	ctx, cancel := context.WithTimeout(ctx, credentialsTimeout)
-	defer cancel()
-	credentials, err := m.provider.Retrieve(ctx)
-	if err == nil {
-		return credentials, nil
-	}
-	_, unsent := errors.AsType[*smithyhttp.RequestSendError](err)
-	_, fromProcess := errors.AsType[*processcreds.ProviderError](err)
-	switch {
-	case strings.Contains(err.Error(), "no EC2 IMDS role found") && statusOf(err) < http.StatusInternalServerError:
-		// The metadata service is the SDK's last resort, so nothing else was configured.
-		return credentials, &credentialsError{message: "no AWS credentials were found"}
-	case fromProcess:
-		// The SDK's message quotes the program's output, which may be the secret.
-		return credentials, &credentialsError{message: "the profile's credential_process failed"}
-	}
-	passing := ctx.Err() != nil || unsent || (statusOf(err) != 0 && isPassing(err))
-	return credentials, &credentialsError{message: "cannot get AWS credentials: " + reason(err), passing: passing}
 }

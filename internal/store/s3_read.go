@@ -41,12 +41,22 @@ type objectRange struct {
 }
 
 func (r *objectRange) open() error {
-	input := &s3.GetObjectInput{
-		Bucket: &r.at.bucket, Key: &r.at.key, IfMatch: etagOf(r.obj.Version),
-		Range: new(fmt.Sprintf("bytes=%d-%d", r.offset, r.offset+r.left-1)),
+	known := r.store.quirksOf(r.at)
+	get := func(bare bool, option s3Option) (*s3.GetObjectOutput, error) {
+		return r.store.client.GetObject(r.ctx, &s3.GetObjectInput{
+			Bucket: &r.at.bucket, Key: &r.at.key, IfMatch: etagOf(r.obj.Version, bare),
+			Range: new(fmt.Sprintf("bytes=%d-%d", r.offset, r.offset+r.left-1)),
+		}, option)
 	}
 	return r.store.resume(r.ctx, r.at, &r.backoff, func(option s3Option) error {
-		out, err := r.store.client.GetObject(r.ctx, input, option)
+		bare := known.bareETags.Load()
+		out, err := get(bare, option)
+		if !bare && statusOf(err) == http.StatusPreconditionFailed {
+			if head, failed := r.store.head(r.ctx, r.at); failed == nil && versionOf(head.ETag) == r.obj.Version {
+				known.bareETags.Store(true)
+				out, err = get(true, option)
+			}
+		}
 		switch statusOf(err) {
 		case http.StatusPreconditionFailed, http.StatusNotFound, http.StatusRequestedRangeNotSatisfiable:
 			return ErrChanged

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net/http"
+	"slices"
 	"strconv"
 	"time"
 
@@ -88,20 +89,22 @@ func (s *s3Store) retry(ctx context.Context, at location, request func(s3Option)
 
 // resume is retry for a request that has failed before.
 func (s *s3Store) resume(ctx context.Context, at location, b *backoff, request func(s3Option) error) error {
+	known := s.quirksOf(at)
 	for redirected := false; ; {
 		var region string
 		err := request(func(o *s3.Options) {
-			if known, ok := s.regions.Load(at.bucket); ok {
-				o.Region = known.(string)
-			}
-			region = o.Region
+			region = *cmp.Or(known.region.Load(), &o.Region)
+			o.Region = region
 			o.HTTPClient = watchedClient{o.HTTPClient, b.stall * time.Duration(1+b.stalls)}
 		})
 		if err == nil {
 			return nil
 		}
+		if slices.Contains(expiredCodes, codeOf(err)) && s.credentials.forget() {
+			err = renewed{err}
+		}
 		if actual := regionOf(err); actual != "" && actual != region && !redirected {
-			s.regions.Store(at.bucket, actual)
+			known.region.Store(&actual)
 			redirected = true
 		} else if err := b.wait(ctx, err); err != nil {
 			return err

@@ -22,9 +22,7 @@ import (
 
 // served returns a folder on a server that answers as handler does.
 func served(t *testing.T, handler http.HandlerFunc) folder {
-	server := httptest.NewServer(handler)
-	t.Cleanup(server.Close)
-	return impatient(t, server.URL, patient)
+	return impatient(t, serve(t, handler), patient)
 }
 
 func TestRepliesAreClassified(t *testing.T) {
@@ -40,6 +38,11 @@ func TestRepliesAreClassified(t *testing.T) {
 		{400, "ExpiredToken", fault.Denied, "ExpiredToken", false},
 		{404, "NoSuchBucket", fault.Missing, "does not exist", false},
 		{400, "InvalidBucketName", fault.Usage, "InvalidBucketName", false},
+		{400, "KMS.DisabledException", fault.Denied, "KMS key", false},
+		{400, "KMS.ThrottlingException", fault.Temporary, "10 attempts", true},
+		{403, "RequestTimeTooSkewed", fault.Temporary, "10 attempts", true},
+		{411, "MissingContentLength", fault.Usage, "MissingContentLength", false},
+		{501, "NotImplemented", fault.Usage, "does not support", false},
 		{400, "RequestTimeout", fault.Temporary, "10 attempts", true},
 		{429, "TooManyRequests", fault.Temporary, "10 attempts", true},
 		{502, "BadGateway", fault.Temporary, "10 attempts", true},
@@ -57,7 +60,7 @@ func TestRepliesAreClassified(t *testing.T) {
 			_, err = f.store.List(t.Context(), f.root)
 			f.failsAs(err, c.kind, c.mention)
 			f.failsAs(f.tryPut("file", nil, store.Condition{}), c.kind, c.mention)
-			if puts.Load() > 1 != c.retried {
+			if puts.Load() > 2 != c.retried { // A 501 earns one more, without Content-MD5.
 				t.Errorf("Put was tried %d times", puts.Load())
 			}
 		})
@@ -191,6 +194,10 @@ func TestConfiguration(t *testing.T) {
 		"untrusted server":     {config: store.Config{Endpoint: tlsServer.URL}, kind: fault.Usage, mention: "certificate"},
 		"unknown profile":      {env: map[string]string{"AWS_PROFILE": "none"}, kind: fault.Usage, mention: "AWS_PROFILE"},
 		"bad stall time-out":   {env: map[string]string{"BATCHLP_STALL_TIMEOUT": "soon"}, kind: fault.Usage, mention: "30s"},
+		"bad switch":           {env: map[string]string{"BATCHLP_S3_ANONYMOUS": "maybe"}, kind: fault.Usage, mention: "true or false"},
+		"bad encryption":       {config: store.Config{Encryption: "rot13"}, kind: fault.Usage, mention: "AES256"},
+		"key without KMS":      {config: store.Config{Encryption: "AES256", KMSKey: "k"}, kind: fault.Usage, mention: "aws:kms"},
+		"nobody to pay":        {config: store.Config{Anonymous: true, RequesterPays: true}, kind: fault.Usage, mention: "cannot pay"},
 		"no credentials":       {env: noKeys, kind: fault.Denied, mention: "no AWS credentials were found"},
 		"credential process":   {env: noKeys, profile: "credential_process = echo " + secret, kind: fault.Denied, mention: "credential_process"},
 	} {

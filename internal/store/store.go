@@ -63,6 +63,10 @@ type Config struct {
 	Region   string
 	// PathStyle puts the bucket in the path, not the host name. Nil means yes with a custom endpoint.
 	PathStyle *bool
+	// Anonymous sends no credentials, and RequesterPays agrees to be charged for requests.
+	Anonymous, RequesterPays bool
+	// Encryption, one of Encryptions, and KMSKey are asked for on every write. A key alone means aws:kms.
+	Encryption, KMSKey string
 }
 
 // Errors to test for with errors.Is. Both arrive classified as fault.Temporary.

@@ -1,5 +1,4 @@
-// Package chaos puts faults between batchlp and an S3 server on loopback. Its tests kill and race real
-// runs behind them.
+// Package chaos puts faults, and the ways of other stores, between batchlp and an S3 server on loopback.
 package chaos
 
 import (
