@@ -124,7 +124,7 @@ func TestAFolderGivesItsManifestsAndItsName(t *testing.T) {
 	write(t, filepath.Join(folder, "south.yaml"), onS3)
 	c := render(t, k8s.Options{Manifests: []string{folder}, Shards: 2})
 	equal(t, "name", c.jobs[0].Name, "regions")
-	equal(t, "paths", c.args()[1:3], []string{"/etc/batchlp/1/north.yaml", "/etc/batchlp/2/south.yaml"})
+	equal(t, "paths", c.args()[1:3], []string{"/etc/batchlp/regions/north.yaml", "/etc/batchlp/regions/south.yaml"})
 }
 
 func TestNewContentGetsANewConfigMap(t *testing.T) {
@@ -243,4 +243,14 @@ func TestTheBinaryLeavesOutTheBigModules(t *testing.T) {
 			t.Errorf("batchlp links %s", line)
 		}
 	}
+}
+
+func TestAManifestKeepsItsPathWhenOthersAreAdded(t *testing.T) {
+	root := t.TempDir()
+	in := func(folder string) string {
+		return write(t, filepath.Join(root, folder, "manifest.yaml"), covering+edges+"output: s3://plans/"+folder+"\n")
+	}
+	alone := render(t, k8s.Options{Manifests: []string{in("crew")}}).args()[1]
+	together := render(t, k8s.Options{Manifests: []string{in("adverts"), in("crew"), in("old/crew")}}).args()[1:4]
+	equal(t, "paths", together, []string{"/etc/batchlp/adverts/manifest.yaml", alone, "/etc/batchlp/crew.2/manifest.yaml"})
 }

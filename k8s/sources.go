@@ -126,9 +126,7 @@ func (p *plan) mount(sources []source) error {
 			p.paths = append(p.paths, s.uri)
 			continue
 		}
-		// A job's default name is its file's, so that is kept, in a numbered folder as two may be equal.
-		base, number := store.Base(s.uri), strconv.Itoa(i+1)
-		item := keyToPath{Key: number + "-" + validName(base, 63), Path: path.Join(number, base)}
+		item := keyToPath{Key: strconv.Itoa(i+1) + "-" + validName(store.Base(s.uri), 63), Path: p.pathFor(s.uri)}
 		if utf8.Valid(s.data) && !strings.ContainsRune(string(s.data), 0) {
 			config.Data[item.Key] = string(s.data)
 		} else {
@@ -151,4 +149,15 @@ func (p *plan) mount(sources []source) error {
 	config.Header = p.header("v1", "ConfigMap", p.Name+"-"+digest(content))
 	p.config = config
 	return nil
+}
+
+// pathFor keeps a manifest's file name, which is its job's default name, and the name of its folder.
+// Metrics are grouped by this path, so it must not shift when other manifests come and go.
+func (p *plan) pathFor(uri string) string {
+	folder, base := validName(path.Base(path.Dir(uri)), 63), store.Base(uri)
+	mounted := path.Join(folder, base)
+	for n := 2; slices.ContainsFunc(p.items, func(item keyToPath) bool { return item.Path == mounted }); n++ {
+		mounted = path.Join(folder+"."+strconv.Itoa(n), base)
+	}
+	return mounted
 }

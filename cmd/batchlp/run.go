@@ -117,7 +117,7 @@ func (r *run) done(o jobs.Outcome) {
 	}
 	if r.gateway != nil {
 		r.pushes.Go(func() {
-			if err := r.gateway.Push(o); err != nil {
+			if err := r.gateway.Push(o, r.cli.Args().Slice()); err != nil {
 				r.monitor.Warn(o.Name, err)
 			}
 		})

@@ -6,13 +6,16 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/http"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/push"
 	"github.com/prometheus/common/expfmt"
 
+	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/jobs"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -28,6 +31,8 @@ type Gateway struct {
 	// address has no credentials, so errors may show it.
 	address string
 	user    *url.Userinfo
+	// cleared has the manifests and folders whose groups this run has deleted.
+	cleared sync.Map
 }
 
 // NewGateway takes a URL, which may hold a user and password for basic authentication.
@@ -42,23 +47,56 @@ func NewGateway(address string) (*Gateway, error) {
 }
 
 // Push replaces the job's metrics, except that the time of its last success stays after a failure.
-func (g *Gateway) Push(o jobs.Outcome) error {
-	pusher := push.New(g.address, "batchlp").
-		Grouping("name", o.Name).Grouping("manifest", o.Manifest). // names alone may repeat
-		Format(expfmt.NewFormat(expfmt.TypeTextPlain))
-	if g.user != nil {
-		password, _ := g.user.Password()
-		pusher.BasicAuth(g.user.Username(), password)
+// refs are the run's arguments.
+//
+// A job's group is its manifest and its name, as names alone may repeat. A manifest or folder that cannot be
+// read names no job, so its failure has a group with no name, which the next job from there deletes.
+func (g *Gateway) Push(o jobs.Outcome, refs []string) error {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	wasRead := o.Output != ""
+	pusher := g.group(ctx, o.Manifest)
+	if wasRead {
+		pusher.Grouping("name", o.Name)
 	}
 	for _, collector := range collect(o) {
 		pusher.Collector(collector)
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), timeout)
-	defer cancel()
 	if err := pusher.AddContext(ctx); err != nil {
 		return fmt.Errorf("metrics were not pushed: %w", err)
 	}
+	if !wasRead {
+		return nil
+	}
+	for _, ref := range append([]string{o.Manifest}, refs...) {
+		uri, err := store.Abs(ref)
+		if _, inside := store.Rel(uri, o.Manifest); err != nil || !inside && uri != o.Manifest {
+			continue
+		}
+		if _, done := g.cleared.LoadOrStore(uri, true); !done {
+			if err := g.group(ctx, uri).Delete(); err != nil {
+				return fmt.Errorf("an earlier failure to read %s may still be reported: %w", uri, err)
+			}
+		}
+	}
 	return nil
+}
+
+func (g *Gateway) group(ctx context.Context, manifest string) *push.Pusher {
+	pusher := push.New(g.address, "batchlp").Grouping("manifest", manifest).
+		Client(clientWithin{ctx}).Format(expfmt.NewFormat(expfmt.TypeTextPlain))
+	if g.user != nil {
+		password, _ := g.user.Password()
+		pusher.BasicAuth(g.user.Username(), password)
+	}
+	return pusher
+}
+
+// clientWithin bounds Pusher.Delete, which takes no context.
+type clientWithin struct{ ctx context.Context }
+
+func (c clientWithin) Do(r *http.Request) (*http.Response, error) {
+	return http.DefaultClient.Do(r.WithContext(c.ctx))
 }
 
 func collect(o jobs.Outcome) []prometheus.Collector {
