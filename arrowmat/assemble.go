@@ -2,35 +2,41 @@ package arrowmat
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/batchlp/batchlp/arrowmat/internal/budget"
-	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // assemble makes the problem out of edges whose ids have become positions.
 func (l *loader) assemble(ctx context.Context, rows *block) (*Model, error) {
+	listed := rows.rows
 	edges, err := l.clean(ctx, rows)
 	if err != nil {
 		return nil, err
 	}
-	l.size.listed, l.size.edges, l.size.valued = int64(rows.rows), int64(len(edges.Major)), edges.Values != nil
+	l.size.listed, l.size.edges, l.size.valued = int64(listed), int64(len(edges.Major)), edges.held()
 	l.size.things, l.size.idBytes, l.size.rows = 0, 0, int64(l.spaces[0].dictionary.Len())
 	for _, s := range l.spaces {
 		l.size.things += int64(s.dictionary.Len())
 		l.size.idBytes += s.dictionary.Bytes()
 	}
 	m := &Model{Warnings: l.warnings, Memory: l.size.peak()}
-	switch kind := l.plan.spec.Kind; {
-	case kind.isGraph():
-		err = l.assembleGraph(m, edges)
-	case kind == FacilityLocation:
-		err = l.assembleFacilities(m, &edges)
-	default:
-		err = l.assembleLinear(ctx, m, &edges)
+	byEdge := axis{keys: l.keys(0, 1), count: len(edges.Major)}
+	switch l.plan.kind.Form {
+	case kind.Matrix:
+		m.Problem, err = l.assembleMatrix(edges)
+	case kind.Pairs:
+		m.Problem, err = l.assemblePairs(edges, &byEdge)
+	case kind.Siting:
+		m.Problem, err = l.assembleSiting(edges)
+	case kind.Graph:
+		m.Problem, err = l.assembleGraph(edges, &byEdge)
 	}
+	m.outputs = l.outputs(byEdge)
 	return m, err
 }
 
@@ -47,93 +53,89 @@ func (l *loader) matrix(edges *edgeList, rows, cols *loadedSpace) (*lp.Matrix, e
 		start[j] = max(start[j], start[j-1])
 	}
 	budget.Free(l.budget, &edges.Major)
-	return &lp.Matrix{Rows: rows.dictionary.Len(), Start: start, Index: edges.Minor, Value: edges.Values}, nil
+	return &lp.Matrix{Rows: rows.dictionary.Len(), Start: start, Index: edges.Minor, Value: edges.numbers[0]}, nil
 }
 
-// field returns the named values of a space, or nil as placeField does.
-func (s *loadedSpace) field(name string) []float64 {
-	for f, field := range s.schema.Fields {
-		if field.Name == name && field.Role != ingest.ID {
-			return s.values[f-1]
-		}
+// noNil is for a vector that a problem cannot leave out.
+var noNil = math.NaN()
+
+// vector returns a field of a space for a problem in which nil stands for nilMeans throughout.
+func (l *loader) vector(s *loadedSpace, name string, nilMeans float64) ([]float64, error) {
+	f := s.schema.Index(name)
+	if f < 0 || s.field(name) != nil || s.schema.Fields[f].Default == nilMeans {
+		return s.field(name), nil
 	}
-	return nil
+	return repeat(l.budget, s.schema.Fields[f].Default, s.dictionary.Len())
 }
 
-// orOnes is field for where the problem has no way to say that all are 1.
-func (l *loader) orOnes(s *loadedSpace, name string) ([]float64, error) {
-	if values := s.field(name); values != nil {
-		return values, nil
-	}
-	return repeat(l.budget, 1, s.dictionary.Len())
-}
-
-func (l *loader) assembleLinear(ctx context.Context, m *Model, edges *edgeList) (err error) {
-	spec, rows, cols := l.plan.spec, l.spaces[0], l.spaces[1]
-	p := &lp.Linear{Slack: spec.Slack, Lower: cols.field("lower"), Upper: cols.field("upper")}
-	if p.A, err = l.matrix(edges, rows, cols); err != nil {
-		return err
-	}
-	switch spec.Kind {
-	case Covering:
-		p.Goal = lp.Minimize
-		p.RowLower, err = l.orOnes(rows, "lower")
-	case Packing:
-		p.Goal = lp.Maximize
-		p.RowUpper, err = l.orOnes(rows, "upper")
-	case LinearSystem:
-		p.RowLower, err = l.orOnes(rows, "rhs")
+func (l *loader) assembleMatrix(edges *edgeList) (lp.Problem, error) {
+	rows, cols := l.spaces[0], l.spaces[1]
+	p := &lp.Linear{Goal: l.plan.spec.Goal, Slack: l.plan.spec.Slack, Lower: cols.field("lower"), Upper: cols.field("upper")}
+	var errs [4]error
+	p.A, errs[0] = l.matrix(edges, rows, cols)
+	if rows.schema.Index("rhs") >= 0 {
+		p.RowLower, errs[1] = l.vector(rows, "rhs", noNil)
 		p.RowUpper = p.RowLower
-	default:
-		p.Goal, p.RowLower, p.RowUpper = spec.Goal, rows.field("lower"), rows.field("upper")
-		err = l.checkRows(ctx, p)
+	} else {
+		p.RowLower, errs[1] = l.vector(rows, "lower", 0)
+		p.RowUpper, errs[2] = l.vector(rows, "upper", math.Inf(1))
 	}
-	if err == nil && (p.Goal == lp.Minimize || p.Goal == lp.Maximize) {
-		p.Cost, err = l.orOnes(cols, "cost")
+	if p.Goal == lp.Minimize || p.Goal == lp.Maximize {
+		p.Cost, errs[3] = l.vector(cols, "cost", noNil)
 	}
-	m.Problem, m.dual, m.primal = p, axis{keys: l.keys(0)}, axis{keys: l.keys(1)}
-	return err
+	return p, errors.Join(errs[:]...)
 }
 
-func (l *loader) assembleFacilities(m *Model, edges *edgeList) (err error) {
+func (l *loader) assembleSiting(edges *edgeList) (lp.Problem, error) {
 	clients, facilities := l.spaces[0], l.spaces[1]
 	p := &lp.FacilityLocation{
 		Weight: clients.field("weight"), Demand: clients.field("demand"), Penalty: clients.field("penalty"),
-		Capacity: facilities.field("capacity"), Lower: facilities.field("lower"), Upper: facilities.field("upper"), MaxOpen: l.plan.spec.MaxOpen,
+		Capacity: facilities.field("capacity"), Lower: facilities.field("lower"), Upper: facilities.field("upper"),
+		MaxOpen: l.plan.spec.MaxOpen,
 	}
-	for i, demand := range p.Demand {
-		if math.IsInf(demand, 1) {
-			p.Demand[i] = p.WeightAt(i)
-		}
+	fixed := 0.0
+	for _, lower := range p.Lower {
+		fixed += lower
 	}
-	if p.Pairs, err = l.matrix(edges, facilities, clients); err != nil {
-		return err
+	if p.MaxOpen > 0 && fixed > float64(p.MaxOpen) {
+		return nil, fault.Data.Errorf("%s: lower fixes %v facilities open, but max_open is %d; raise max_open, or fix fewer",
+			l.plan.where(facilities.schema.Name), fixed, p.MaxOpen)
 	}
-	p.Open, err = l.orOnes(facilities, "cost")
-	m.Problem, m.dual, m.primal, m.pairs = p, axis{keys: l.keys(0)}, axis{keys: l.keys(1)}, l.keys(0, 1)
-	return err
+	var errs [2]error
+	p.Pairs, errs[0] = l.matrix(edges, facilities, clients)
+	p.Open, errs[1] = l.vector(facilities, "cost", noNil)
+	return p, errors.Join(errs[:]...)
 }
 
-func (l *loader) assembleGraph(m *Model, edges edgeList) error {
-	if len(edges.Major) > math.MaxInt32 {
-		return fault.Data.Errorf("edges: the graph has %d edges, past the limit of %d; split it", len(edges.Major), math.MaxInt32)
+func (l *loader) assembleGraph(edges *edgeList, byEdge *axis) (lp.Problem, error) {
+	graph := lp.Graph{Vertices: l.spaces[0].dictionary.Len(), Source: edges.Major, Target: edges.Minor}
+	byEdge.undirected = true
+	byEdge.ends = func(e int) [2]int32 { return [2]int32{graph.Source[e], graph.Target[e]} }
+	return graphForms[l.plan.spec.Kind].problem(graph, edges.field("weight"), l.spaces[0]), nil
+}
+
+// outputs gives each of the kind's outputs its ids.
+func (l *loader) outputs(byEdge axis) []output {
+	var outputs []output
+	filled := map[string]int{}
+	for _, described := range l.plan.kind.Outputs {
+		o := output{Output: described, axis: byEdge, offset: filled[described.Holds]}
+		if set := int(described.Over); described.Over <= kind.SecondSet {
+			o.axis = axis{keys: l.keys(set), count: l.spaces[set].dictionary.Len()}
+			if len(l.spaces) == 1 { // both columns of edges have these ids, so neither name would do
+				o.keys[0].name = l.spaces[0].name
+			}
+			if described.Holds != described.Name {
+				o.label = l.spaces[set].name + " "
+			}
+		}
+		filled[described.Holds] += o.count
+		outputs = append(outputs, o)
 	}
-	vertices := l.spaces[0]
-	graph := lp.Graph{Vertices: vertices.dictionary.Len(), Source: edges.Major, Target: edges.Minor}
-	byEdge := axis{keys: l.keys(0, 1), graph: &graph}
-	byVertex := axis{keys: []key{byEdge.keys[0]}}
-	byVertex.keys[0].name = vertices.name
-	switch l.plan.spec.Kind {
-	case VertexCover:
-		m.Problem, m.primal, m.dual = &lp.VertexCover{Graph: graph, Cost: vertices.field("cost")}, byVertex, byEdge
-	case DominatingSet:
-		m.Problem, m.primal, m.dual = &lp.DominatingSet{Graph: graph, Cost: vertices.field("cost")}, byVertex, byVertex
-	case Matching:
-		m.Problem, m.primal, m.dual = &lp.Matching{Graph: graph, Weight: edges.Values, Capacity: vertices.field("capacity")}, byEdge, byVertex
-	default:
-		m.Problem, m.primal, m.dual = &lp.DensestSubgraph{Graph: graph}, byVertex, byEdge
+	for i := range outputs {
+		outputs[i].whole = filled[outputs[i].Holds]
 	}
-	return nil
+	return outputs
 }
 
 // keys describes some id fields of edges as the columns of a vector.

@@ -1,6 +1,7 @@
 package arrowmat
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -34,7 +35,8 @@ type census struct {
 	ids    []ids.Tally
 	pairs  ids.Tally
 	listed int64
-	valued bool
+	// varied says which numbers of edges have been seen to differ from 1.
+	varied heldNumbers
 }
 
 func (p *Plan) takeCensus(ctx context.Context) {
@@ -56,8 +58,8 @@ func (p *Plan) takeCensus(ctx context.Context) {
 
 func (c *census) scanAll(ctx context.Context) error {
 	for i, s := range c.spaces {
-		if s.side != nil {
-			if err := c.scan(ctx, s.side, i); err != nil {
+		if side := cmp.Or(s.side, c.plan.edges.DeclaredIDs(i)); side != nil {
+			if err := c.scan(ctx, side, i); err != nil {
 				return err
 			}
 		}
@@ -97,8 +99,11 @@ func (c *census) scan(ctx context.Context, table *ingest.Table, spaces ...int) e
 
 func (c *census) addEdges(pairs []uint64, numbers []arrow.Array) {
 	c.listed += int64(len(pairs))
-	for _, column := range numbers {
-		c.valued = c.valued || !allEqual(column.(*array.Float64).Float64Values(), 1)
+	for field, binding := range c.plan.edges.Bindings[2:] {
+		if binding.Column != "" {
+			c.varied[field] = c.varied[field] || !allEqual(numbers[0].(*array.Float64).Float64Values(), 1)
+			numbers = numbers[1:]
+		}
 	}
 	if len(c.spaces) == 1 {
 		for _, hash := range pairs {
@@ -115,7 +120,8 @@ func (c *census) footprint() footprint {
 		pairs, _ := c.pairs.AtMost()
 		f.edges = min(f.edges, pairs)
 	}
-	f.valued = c.valued || p.spec.Duplicates == Sum || slices.ContainsFunc(p.edges.Bindings[2:], isOtherConstant)
+	f.valued = p.valued(func(field int, value float64) bool { return value == 1 && !c.varied[field] })
+	f.valued[0] = f.valued[0] || p.spec.Duplicates == Sum
 	for i, s := range c.spaces {
 		count, bytes := c.ids[i].AtMost()
 		if i == 0 {

@@ -9,70 +9,77 @@ import (
 	"github.com/batchlp/batchlp/arrowmat/internal/budget"
 	"github.com/batchlp/batchlp/arrowmat/internal/radix"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 )
-
-// edgeList is the entries of a matrix by column, or a graph's edges by source. Values is nil if all are 1.
-type edgeList = radix.Entries[float64]
 
 // cleaner merges the repeats in a sorted edge list and drops what the problem has no use for.
 type cleaner struct {
 	*loader
-	edges edgeList
+	edges *edgeList
 	// majorField is the field of edges that is Major.
-	majorField      int
-	repeats, loops  int
-	graph, weighted bool
+	majorField             int
+	repeats, loops, barred int
+	graph, weighted        bool
 }
 
 // clean sorts the edges in their own storage, and takes them out of rows.
-func (l *loader) clean(ctx context.Context, rows *block) (edges edgeList, err error) {
-	kind, threads := l.plan.spec.Kind, l.plan.spec.Threads
-	c := &cleaner{loader: l, graph: kind.isGraph(), weighted: len(rows.numbers) > 0}
-	if !c.graph && kind != FacilityLocation {
+func (l *loader) clean(ctx context.Context, rows *block) (edges *edgeList, err error) {
+	form, threads := l.plan.kind.Form, l.plan.spec.Threads
+	c := &cleaner{loader: l, graph: form == kind.Graph, weighted: len(rows.numbers) > 0}
+	if form == kind.Matrix {
 		c.majorField = 1
 	}
-	c.edges = edgeList{Major: rows.codes[c.majorField], Minor: rows.codes[1-c.majorField]}
-	if c.weighted {
-		c.edges.Values = rows.numbers[0]
-		if value := l.plan.edges.Bindings[2]; value.Column == "" && value.Constant != 1 {
-			if c.edges.Values, err = repeat(l.budget, value.Constant, rows.rows); err != nil {
-				return edges, err
-			}
-		}
+	if edges, err = l.newEdgeList(rows, c.majorField); err != nil {
+		return nil, err
 	}
-	rows.codes, rows.numbers = nil, nil
+	if c.edges = edges; c.weighted && edges.fields[0].Role == kind.PairCost {
+		c.dropBarred()
+	}
 	if c.graph {
-		radix.Each(rows.rows, threads, func(lo, hi int) { orient(c.edges.Slice(lo, hi)) })
+		radix.Each(len(edges.Major), threads, edges.orient)
 	}
-	(&radix.Sorter[float64]{Stop: ctx.Err}).Sort(c.edges, threads)
-	if err := ctx.Err(); err != nil {
-		return edges, err
+	if err := edges.sort(ctx, l.budget, threads); err != nil {
+		return nil, err
 	}
 	if err := c.merge(ctx); err != nil {
-		return edges, err
+		return nil, err
 	}
 	c.report()
-	if allEqual(c.edges.Values, 1) {
-		budget.Free(l.budget, &c.edges.Values)
+	edges.dropDefaults(l.budget)
+	budget.Trim(l.budget, &edges.Minor)
+	for column := range edges.numbers {
+		budget.Trim(l.budget, &edges.numbers[column])
 	}
-	budget.Trim(l.budget, &c.edges.Minor)
-	budget.Trim(l.budget, &c.edges.Values)
 	if c.graph {
-		budget.Trim(l.budget, &c.edges.Major)
+		budget.Trim(l.budget, &edges.Major)
 	}
-	return c.edges, nil
+	if c.graph || form == kind.Pairs {
+		err = checkEdgeCount(len(edges.Major))
+	}
+	return edges, err
 }
 
-func orient(edges edgeList) {
-	for k, u := range edges.Major {
-		edges.Major[k], edges.Minor[k] = min(u, edges.Minor[k]), max(u, edges.Minor[k])
+// dropBarred removes the pairs whose cost was null or +Inf. Their ids stay.
+func (c *cleaner) dropBarred() {
+	costs := c.edges.numbers[0]
+	kept := slices.Index(costs, math.Inf(1))
+	if kept < 0 {
+		return
 	}
+	for k := kept; k < len(costs); k++ {
+		if !math.IsInf(costs[k], 1) {
+			c.edges.move(kept, k)
+			kept++
+		}
+	}
+	c.barred = len(costs) - kept
+	c.edges.truncate(kept)
 }
 
-func (c *cleaner) merge(ctx context.Context) (err error) {
+func (c *cleaner) merge(ctx context.Context) error {
 	major, minor := c.edges.Major, c.edges.Minor
 	// A zero entry of a matrix is no entry, but a pair that costs nothing is a pair.
-	dropZeros := !c.graph && c.plan.spec.Kind != FacilityLocation
+	dropZeros := c.plan.kind.Form == kind.Matrix
 	kept := 0
 	var hi int
 	for lo := 0; lo < len(major); lo = hi {
@@ -89,41 +96,51 @@ func (c *cleaner) merge(ctx context.Context) (err error) {
 				return err
 			}
 		}
-		if values := c.edges.Values; values != nil {
-			if dropZeros && values[lo] == 0 {
-				continue
-			}
-			values[kept] = values[lo]
+		if dropZeros && c.edges.numbers[0] != nil && c.edges.numbers[0][lo] == 0 {
+			continue
 		}
-		major[kept], minor[kept] = major[lo], minor[lo]
+		if kept < lo {
+			c.edges.move(kept, lo)
+		}
 		kept++
 	}
-	c.edges = c.edges.Slice(0, kept)
+	c.edges.truncate(kept)
 	return nil
 }
+
+const mergeAdvice = "remove the repeats, or say how to merge them with duplicates: sum, min or max"
 
 // combine leaves at lo the one value of entries lo to hi, which are the same pair.
 func (c *cleaner) combine(ctx context.Context, lo, hi int) (err error) {
 	policy := c.plan.spec.Duplicates
 	refuse := policy == Refuse || policy == ""
 	if refuse && !c.graph {
-		return c.repeatError(ctx, lo, "is listed again")
+		return c.repeatError(ctx, lo, "is listed again", mergeAdvice)
 	}
-	if c.edges.Values == nil {
-		if policy != Sum || !c.weighted {
+	if !c.weighted {
+		return nil
+	}
+	for other := 1; other < len(c.edges.numbers); other++ {
+		if values := c.edges.numbers[other]; values != nil && !allEqual(values[lo:hi], values[lo]) {
+			return c.repeatError(ctx, lo, "is listed again with another "+c.edges.fields[other].Name,
+				"duplicates merges only the "+c.edges.fields[0].Name+", so make the rest agree")
+		}
+	}
+	if c.edges.numbers[0] == nil {
+		if policy != Sum {
 			return nil
 		}
-		if c.edges.Values, err = repeat(c.budget, 1, len(c.edges.Major)); err != nil {
+		if c.edges.numbers[0], err = repeat(c.budget, 1, len(c.edges.Major)); err != nil {
 			return err
 		}
 	}
 	// Sorting them makes a sum the same in whatever order they came.
-	values := c.edges.Values[lo:hi]
+	values := c.edges.numbers[0][lo:hi]
 	slices.Sort(values)
 	least, most := values[0], values[len(values)-1]
 	switch {
 	case refuse && least != most:
-		return c.repeatError(ctx, lo, fmt.Sprintf("has weights from %v to %v and is listed again", least, most))
+		return c.repeatError(ctx, lo, fmt.Sprintf("has weights from %v to %v and is listed again", least, most), mergeAdvice)
 	case policy == Max:
 		values[0] = most
 	case policy == Sum:
@@ -151,7 +168,7 @@ func (c *cleaner) pair(k int) string {
 	return "(" + ends[0] + ", " + ends[1] + ")"
 }
 
-func (c *cleaner) repeatError(ctx context.Context, k int, what string) error {
+func (c *cleaner) repeatError(ctx context.Context, k int, what, fix string) error {
 	at := c.positions(k)
 	places, err := c.findInEdges(ctx, 2, func(is matcher) bool {
 		return is(0, at[0]) && is(1, at[1]) || c.graph && is(0, at[1]) && is(1, at[0])
@@ -159,8 +176,7 @@ func (c *cleaner) repeatError(ctx context.Context, k int, what string) error {
 	if err != nil {
 		return err
 	}
-	return fault.Data.Errorf("%s: the pair %s %s, after %s; remove the repeats, or say how to merge them with duplicates: sum, min or max",
-		places[1], c.pair(k), what, places[0])
+	return fault.Data.Errorf("%s: the pair %s %s, after %s; %s", places[1], c.pair(k), what, places[0], fix)
 }
 
 func (c *cleaner) report() {
@@ -170,6 +186,9 @@ func (c *cleaner) report() {
 			how = " by " + string(policy)
 		}
 		c.warnings = append(c.warnings, fmt.Sprintf("edges: merged %s%s", counted(c.repeats, "repeated pair"), how))
+	}
+	if c.barred > 0 {
+		c.warnings = append(c.warnings, fmt.Sprintf("edges: dropped %s whose cost is null or infinite", counted(c.barred, "pair")))
 	}
 	if c.loops > 0 {
 		c.warnings = append(c.warnings, "edges: dropped "+counted(c.loops, "self-loop"))

@@ -1,7 +1,10 @@
 package arrowmat
 
 import (
+	"slices"
+
 	"github.com/batchlp/batchlp/ingest"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -14,6 +17,7 @@ const (
 	Packing          Kind = "packing"
 	Mixed            Kind = "mixed"
 	LinearSystem     Kind = "linear-system"
+	Allocation       Kind = "allocation"
 	FacilityLocation Kind = "facility-location"
 	VertexCover      Kind = "vertex-cover"
 	DominatingSet    Kind = "dominating-set"
@@ -23,7 +27,11 @@ const (
 
 // Kinds lists every kind.
 func Kinds() []Kind {
-	return []Kind{Covering, Packing, Mixed, LinearSystem, FacilityLocation, VertexCover, DominatingSet, Matching, DensestSubgraph}
+	var kinds []Kind
+	for _, k := range kind.All() {
+		kinds = append(kinds, Kind(k.Name))
+	}
+	return kinds
 }
 
 // Table describes one input of a kind of problem.
@@ -37,73 +45,93 @@ type Table struct {
 // Tables returns the kind's inputs, edges first, or nil for an unknown kind.
 // The goal matters only to Mixed, which needs costs just to minimise or maximise.
 func (k Kind) Tables(goal lp.Goal) []Table {
-	var (
-		row, col, vertex = id("row"), id("col"), id("vertex")
-		source, target   = id("source"), id("target")
-		client, facility = id("client"), id("facility")
-		lower            = ingest.Field{Name: "lower", Role: ingest.LowerBound, Presence: ingest.Optional}
-		upper            = ingest.Field{Name: "upper", Role: ingest.UpperBound, Presence: ingest.Optional}
-		matrix           = required("edges", row, col, defaulted("value"))
-		cols             = optional("cols", col, defaulted("cost"), upper, lower)
-	)
-	switch k {
-	case Covering:
-		return []Table{matrix, optional("rows", row, defaulted("lower")), cols}
-	case Packing:
-		upper.Presence = ingest.Defaulted
-		return []Table{matrix, optional("rows", row, upper), cols}
-	case Mixed:
-		cols = required("cols", col, number("cost"), upper, lower)
-		if goal != lp.Minimize && goal != lp.Maximize {
-			cols = optional("cols", col, ingest.Field{Name: "cost", Role: ingest.Ignored, Presence: ingest.Optional}, upper, lower)
-		}
-		return []Table{matrix, required("rows", row, lower, upper), cols}
-	case LinearSystem:
-		return []Table{matrix, required("rows", row, number("rhs")), optional("cols", col, upper, lower)}
-	case FacilityLocation:
-		return []Table{
-			required("edges", client, facility, number("cost")),
-			required("facilities", facility, number("cost"), limit("capacity"), lower, upper),
-			optional("clients", client, defaulted("weight"), limit("demand"), limit("penalty")),
-		}
-	case VertexCover, DominatingSet:
-		return []Table{required("edges", source, target), optional("vertices", vertex, defaulted("cost"))}
-	case Matching:
-		return []Table{
-			required("edges", source, target, defaulted("weight")),
-			optional("vertices", vertex, defaulted("capacity")),
-		}
-	case DensestSubgraph:
-		return []Table{required("edges", source, target)}
+	var tables []Table
+	for _, table := range (Spec{Kind: k, Goal: goal}).tables() {
+		tables = append(tables, Table{table.Name, table.Required, ingestFields(table)})
 	}
-	return nil
+	return tables
 }
 
-func (k Kind) isGraph() bool {
-	return k == VertexCover || k == DominatingSet || k == Matching || k == DensestSubgraph
+var objectiveNames = map[lp.Goal]string{
+	lp.Feasibility: kind.Feasibility, lp.Minimize: kind.Minimize, lp.Maximize: kind.Maximize, lp.Congestion: kind.Congestion,
 }
 
-// spaces names the sets of things that the two ids of an edge come from.
-func (k Kind) spaces() []string {
-	switch {
-	case k.isGraph():
-		return []string{"vertex"}
-	case k == FacilityLocation:
-		return []string{"client", "facility"}
+// goal is the spec's Goal where the kind has a choice, and otherwise the kind's own.
+func (s Spec) goal() lp.Goal {
+	name := kind.Named(string(s.Kind)).Objective(objectiveNames[s.Goal]).Name
+	for goal, its := range objectiveNames {
+		if its == name {
+			return goal
+		}
 	}
-	return []string{"row", "col"}
+	return s.Goal
 }
 
-func required(name string, fields ...ingest.Field) Table { return Table{name, true, fields} }
-func optional(name string, fields ...ingest.Field) Table { return Table{name, false, fields} }
-
-func id(name string) ingest.Field     { return ingest.Field{Name: name, Role: ingest.ID} }
-func number(name string) ingest.Field { return ingest.Field{Name: name, Role: ingest.Number} }
-
-func defaulted(name string) ingest.Field {
-	return ingest.Field{Name: name, Role: ingest.Number, Presence: ingest.Defaulted}
+// tables is nil for an unknown kind.
+func (s Spec) tables() []kind.Table {
+	k := kind.Named(string(s.Kind))
+	if k == nil {
+		return nil
+	}
+	tables := k.TablesFor(objectiveNames[s.Goal])
+	for t := range tables {
+		tables[t].Fields = slices.DeleteFunc(tables[t].Fields, func(f kind.Field) bool { return f.Later && s.Rules == ingest.FirstRules })
+	}
+	return tables
 }
 
-func limit(name string) ingest.Field {
-	return ingest.Field{Name: name, Role: ingest.UpperBound, Presence: ingest.Optional}
+var (
+	ingestRoles = map[kind.Role]ingest.Role{
+		kind.ID: ingest.ID, kind.Number: ingest.Number, kind.LowerBound: ingest.LowerBound, kind.UpperBound: ingest.UpperBound,
+		kind.PairCost: ingest.UpperBound, kind.Nullable: ingest.Nullable, kind.Ignored: ingest.Ignored,
+	}
+	ingestPresences = map[kind.Presence]ingest.Presence{
+		kind.Required: ingest.Required, kind.Defaulted: ingest.Defaulted, kind.Optional: ingest.Optional, kind.Extra: ingest.Extra,
+	}
+)
+
+func ingestFields(table kind.Table) []ingest.Field {
+	fields := make([]ingest.Field, len(table.Fields))
+	for f, field := range table.Fields {
+		fields[f] = ingest.Field{Name: field.Name, Role: ingestRoles[field.Role], Presence: ingestPresences[field.Presence]}
+	}
+	return fields
+}
+
+// graphForm is the mathematics of a kind of the form kind.Graph.
+type graphForm struct {
+	problem func(g lp.Graph, weights []float64, vertices *loadedSpace) lp.Problem
+	// size gives the dimensions of the LP that is solved for a graph.
+	size func(vertices, edges int64) (nonzeros, rows, cols int64)
+}
+
+// coreShare is the part of a graph's edges that peeling seldom leaves more of.
+const coreShare = 0.7
+
+var graphForms = map[Kind]graphForm{
+	VertexCover: {
+		func(g lp.Graph, _ []float64, v *loadedSpace) lp.Problem {
+			return &lp.VertexCover{Graph: g, Cost: v.field("cost")}
+		},
+		func(n, m int64) (int64, int64, int64) { return 2 * m, m, n },
+	},
+	DominatingSet: {
+		func(g lp.Graph, _ []float64, v *loadedSpace) lp.Problem {
+			return &lp.DominatingSet{Graph: g, Cost: v.field("cost")}
+		},
+		func(n, m int64) (int64, int64, int64) { return 2*m + n, n, n },
+	},
+	Matching: {
+		func(g lp.Graph, weights []float64, v *loadedSpace) lp.Problem {
+			return &lp.Matching{Graph: g, Weight: weights, Capacity: v.field("capacity")}
+		},
+		func(n, m int64) (int64, int64, int64) { return 2 * m, n, m },
+	},
+	DensestSubgraph: {
+		func(g lp.Graph, _ []float64, _ *loadedSpace) lp.Problem { return &lp.DensestSubgraph{Graph: g} },
+		func(n, m int64) (int64, int64, int64) {
+			core := int64(coreShare * float64(m)) // each of its edges has a row and two columns
+			return 4 * core, n + core, 2 * core
+		},
+	},
 }

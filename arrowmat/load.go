@@ -31,7 +31,7 @@ type loadedSpace struct {
 	space
 	interner   *ids.Interner
 	dictionary *ids.Dictionary
-	// values has the fields of the side table after its id, as placeField returns them.
+	// values has an entry for each field of the side table, as placeField leaves it.
 	values [][]float64
 }
 
@@ -106,7 +106,7 @@ func (l *loader) load(ctx context.Context) (model *Model, err error) {
 		if err := l.placeValues(ctx, i, sides[i]); err != nil {
 			return nil, err
 		}
-		if doubt := s.doubt(); doubt != "" && !slices.Contains(l.warnings, doubt) {
+		if doubt := l.doubt(s); doubt != "" && !slices.Contains(l.warnings, doubt) {
 			l.warnings = append(l.warnings, doubt)
 		}
 	}
@@ -212,7 +212,7 @@ func (l *loader) checkNotEmpty(edges *block, sides []*block) error {
 	if edges.rows > 0 {
 		return nil
 	}
-	uri := l.plan.edges.Objects[0].URI
+	uri := l.plan.where("edges")
 	if !slices.ContainsFunc(sides, func(side *block) bool { return side != nil && side.rows > 0 }) {
 		return fault.Data.Errorf("%s: edges has no rows, so there is no problem to solve; check the step that writes it", uri)
 	}
@@ -227,6 +227,13 @@ func (l *loader) number(ctx context.Context, space int, edges, side *block) (err
 		if l.plan.spaceOf(field) == space {
 			lists = append(lists, codes)
 		}
+	}
+	if declared := l.plan.edges.DeclaredIDs(space); side == nil && declared != nil {
+		// An id that a file's header counts is real, even if no edge has it.
+		if side, err = l.read(ctx, declared, space); err != nil {
+			return err
+		}
+		defer budget.Free(l.budget, &side.codes[0])
 	}
 	if side != nil {
 		lists = append(lists, side.codes[0])

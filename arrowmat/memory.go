@@ -7,6 +7,7 @@ import (
 
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -23,8 +24,6 @@ const (
 	// It takes all columns unless there are wideCols for each row. Then it seldom takes more than costedShare
 	// of them when minimising, or wideShare under another goal. A linear system uses them all.
 	wideCols, costedShare, wideShare = 3, 0.35, 0.65
-	// coreShare is the part of a graph's edges that peeling seldom leaves more of.
-	coreShare = 0.7
 	// Facility location's working set has about half of the pairs, in three copies.
 	pairBytes, clientBytes = 27, 200
 	// While loading, an id that is not a small integer has a slot in a hash table and an entry in a sort.
@@ -36,16 +35,18 @@ const (
 	// keyBytes is for an integer id in its dictionary. Ids without gaps need none.
 	keyBytes = 8
 	// sideBytes is for the numbers of one id's row in a side table, while they are put in order.
-	sideBytes = 32
+	sideBytes = 48
 )
 
 // footprint is the sizes that decide a job's memory.
 type footprint struct {
-	kind Kind
+	kind *kind.Kind
 	goal lp.Goal
+	// equations says that every row is one.
+	equations bool
 	// listed counts the rows of edges, and edges those left once repeats are merged.
 	listed, edges int64
-	valued        bool
+	valued        heldNumbers
 	// things counts the ids, of which hashed are not small integers. idBytes is their dictionaries' size.
 	things, hashed, idBytes int64
 	// buffers are the readers', and passing is what else loading may hold for a while.
@@ -54,39 +55,52 @@ type footprint struct {
 	rows int64
 }
 
-func (f footprint) peak() int64 {
-	perListed := int64(8)
-	if f.valued {
-		perListed += 8
+// heldNumbers says which of the fields of edges, after its ids, are not all their default.
+type heldNumbers [maxNumbers]bool
+
+func (h heldNumbers) count() (n int64) {
+	for _, held := range h {
+		if held {
+			n++
+		}
 	}
+	return n
+}
+
+func (f footprint) peak() int64 {
+	perListed := 2*indexBytes + f.valued.count()*valueBytes
 	loading := f.listed*perListed + f.things*20 + f.hashed*hashedIDBytes + f.buffers + f.passing
+	if f.valued.count() > 1 {
+		loading += f.listed * (indexBytes + valueBytes) // to sort them
+	}
 	return baseBytes + f.idBytes + max(loading, f.solving(perListed))
 }
 
 // solving is what the problem and the solver hold, where a graph's edge takes perEdge.
 func (f footprint) solving(perEdge int64) int64 {
-	switch f.kind {
-	case FacilityLocation:
+	switch f.kind.Form {
+	case kind.Siting:
 		return f.edges*pairBytes + f.things*clientBytes
-	case VertexCover:
-		return f.edges*perEdge + linearBytes(2*f.edges, f.edges, f.things, false, 1)
-	case DominatingSet:
-		return f.edges*perEdge + linearBytes(2*f.edges+f.things, f.things, f.things, false, 1)
-	case Matching:
-		return f.edges*perEdge + linearBytes(2*f.edges, f.things, f.edges, false, 1)
-	case DensestSubgraph:
-		// Each edge of the core has a row and two columns.
-		core := int64(coreShare * float64(f.edges))
-		return f.edges*perEdge + linearBytes(4*core, f.things+core, 2*core, false, 1)
+	case kind.Graph:
+		nonzeros, rows, cols := graphForms[Kind(f.kind.Name)].size(f.things, f.edges)
+		return f.edges*perEdge + linearBytes(nonzeros, rows, cols, false, 1)
+	case kind.Pairs:
+		hasUses := f.valued[2] || f.valued[3]
+		return linearBytes(2*f.edges, f.things, f.edges, hasUses, f.share(f.things, f.edges))
 	}
-	rows, cols, share := f.rows, f.things-f.rows, wideShare
+	rows, cols := f.rows, f.things-f.rows
+	return linearBytes(f.edges, rows, cols, f.valued[0], f.share(rows, cols))
+}
+
+// share is the part of the columns that the working set takes.
+func (f footprint) share(rows, cols int64) float64 {
 	switch {
-	case cols < wideCols*rows || f.kind == LinearSystem:
-		share = 1
-	case f.kind == Covering || f.kind == Mixed && f.goal == lp.Minimize:
-		share = costedShare
+	case cols < wideCols*rows || f.equations:
+		return 1
+	case f.goal == lp.Minimize:
+		return costedShare
 	}
-	return linearBytes(f.edges, rows, cols, f.valued, share)
+	return wideShare
 }
 
 // linearBytes is for an LP whose working set has that share of the columns.
@@ -118,7 +132,7 @@ func (f *footprint) addIDs(count int64, sparse, strings bool, textBytes int64) {
 func (f footprint) withRoom(exact bool) footprint {
 	f.idBytes += keyBytes * (f.things - f.hashed)
 	f.passing = f.things*sideBytes + min(4*f.listed, math.MaxInt32)*3/16
-	if !exact && f.valued {
+	if !exact && f.valued.count() > 0 {
 		f.passing += f.listed * valueBytes
 	} else if !exact {
 		f.passing += f.listed * indexBytes
@@ -126,7 +140,14 @@ func (f footprint) withRoom(exact bool) footprint {
 	return f
 }
 
-func isOtherConstant(value ingest.Binding) bool { return value.Column == "" && value.Constant != 1 }
+// valued says which numbers of edges are held, given a way to tell whether a column is all of some value.
+func (p *Plan) valued(isAll func(field int, value float64) bool) (held heldNumbers) {
+	for c, field := range p.edgeFields() {
+		b := p.edges.Bindings[2+c]
+		held[c] = b.Column == "" && !b.Omit && b.Constant != field.Default || b.Column != "" && !isAll(c, field.Default)
+	}
+	return held
+}
 
 // isSmall reports integers that are known to need no hash table.
 func isSmall(id ingest.Binding, rows int64) bool {
@@ -136,18 +157,22 @@ func isSmall(id ingest.Binding, rows int64) bool {
 // guess works from metadata alone, and returns the likely sizes, guessed low, and the most that they could be.
 func (p *Plan) guess() (low, high footprint) {
 	edges := p.edges
-	low = footprint{kind: p.spec.Kind, goal: p.spec.Goal, listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads)}
-	for _, value := range edges.Bindings[2:] {
-		low.valued = low.valued || isOtherConstant(value) || value.Column != "" && (!value.Bounded || value.Min != 1 || value.Max != 1)
+	low = footprint{
+		kind: p.kind, goal: p.spec.Goal, equations: p.spaces[0].schema.Index("rhs") >= 0,
+		listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads),
 	}
+	low.valued = p.valued(func(field int, value float64) bool {
+		b := edges.Bindings[2+field]
+		return b.Bounded && b.Min == value && b.Max == value
+	})
 	for _, s := range p.spaces {
 		if s.side != nil {
 			low.buffers = max(low.buffers, s.side.Memory(p.spec.Threads))
 		}
 	}
 	high = low
-	high.valued = high.valued || p.spec.Duplicates == Sum
-	if p.spec.Kind.isGraph() {
+	high.valued[0] = high.valued[0] || p.spec.Duplicates == Sum
+	if p.kind.Form == kind.Graph {
 		low.edges /= 2 // Many lists have both directions.
 	}
 	for i, s := range p.spaces {
@@ -161,6 +186,8 @@ func (p *Plan) guess() (low, high footprint) {
 		}
 		if s.side != nil {
 			id, rows, likely, most = s.side.Bindings[0], max(s.side.Rows, 1), s.side.Rows, s.side.Rows
+		} else if declared := edges.DeclaredIDs(i); declared != nil {
+			likely, most = declared.Rows, declared.Rows
 		} else if id.Bounded && span >= 1 && span <= float64(most) {
 			if most = int64(span); most <= rows/4 {
 				likely = most

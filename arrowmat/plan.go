@@ -2,13 +2,11 @@ package arrowmat
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
 	"github.com/batchlp/batchlp/ingest"
-	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
@@ -26,8 +24,9 @@ type Plan struct {
 
 	spec  Spec
 	size  footprint
+	kind  *kind.Kind
 	edges *ingest.Table
-	// spaces has the rows and then the columns, the clients and then the facilities, or the vertices.
+	// spaces has an entry for each of the kind's Sets.
 	spaces []space
 }
 
@@ -41,15 +40,18 @@ type TableSummary struct {
 	Exact bool
 	// Fields says for people where each field comes from, such as `cost: column "price"`.
 	Fields []string
+	// Snapshot is the version of a Delta or Iceberg table, and empty for plain files.
+	Snapshot string
 }
 
 // space is a set of things that ids name.
 type space struct {
 	// name is that of the id field, and schema is the side table's.
 	name   string
-	schema Table
-	// side is nil if that table is not given.
-	side *ingest.Table
+	schema kind.Table
+	// side is nil if that table has no files. bindings has an entry for each of its fields all the same.
+	side     *ingest.Table
+	bindings []ingest.Binding
 	// ids describes all the columns with these ids, and edgeIDs those in edges.
 	ids, edgeIDs ingest.IDType
 }
@@ -57,98 +59,62 @@ type space struct {
 // NewPlan lists and pins the inputs and checks their schemas. It reads only metadata and the start of
 // text files. It does not apply spec.MemoryLimit; Fits and Load do.
 func NewPlan(ctx context.Context, st store.Store, spec Spec) (*Plan, error) {
-	schemas := spec.Kind.Tables(spec.Goal)
+	schemas := spec.tables()
 	if err := checkSpec(spec, schemas); err != nil {
 		return nil, err
 	}
-	if spec.Threads <= 0 {
+	if spec.Goal = spec.goal(); spec.Threads <= 0 {
 		spec.Threads = runtime.GOMAXPROCS(0)
 	}
-	p := &Plan{spec: spec}
-	for _, name := range spec.Kind.spaces() {
-		p.spaces = append(p.spaces, space{name: name})
-	}
-	for i, schema := range schemas {
-		table, err := p.open(ctx, st, schema)
-		if err != nil {
-			return nil, err
-		}
-		if i == 0 {
-			p.edges = table
-			continue
-		}
-		s := &p.spaces[slices.Index(spec.Kind.spaces(), schema.Fields[0].Name)]
-		s.schema, s.side = schema, table
-	}
-	if err := p.matchIDs(); err != nil {
+	p := &Plan{spec: spec, kind: kind.Named(string(spec.Kind))}
+	var err error
+	if p.edges, err = p.open(ctx, st, schemas[0]); err != nil {
 		return nil, err
 	}
-	if err := p.checkBounds(); err != nil {
+	for _, set := range p.kind.Sets {
+		p.spaces = append(p.spaces, space{name: set.Field})
+	}
+	for _, schema := range schemas[1:] {
+		s := &p.spaces[slices.IndexFunc(p.spaces, func(s space) bool { return s.name == schema.Fields[0].Name })]
+		s.schema = schema
+		if err := p.openSide(ctx, st, s); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.matchIDs(); err != nil {
 		return nil, err
 	}
 	p.estimate()
 	return p, nil
 }
 
-func checkSpec(spec Spec, schemas []Table) error {
-	if schemas == nil {
-		return fault.Usage.Errorf("%q is not a kind of problem; the kinds are %v", spec.Kind, Kinds())
-	}
-	if !slices.Contains([]Duplicates{"", Refuse, Sum, Min, Max}, spec.Duplicates) {
-		return fault.Usage.Errorf("duplicates cannot be %q; write error, sum, min or max", spec.Duplicates)
-	}
-	for i, source := range spec.Sources {
-		if !slices.ContainsFunc(schemas, func(t Table) bool { return t.Name == source.Table }) {
-			return fault.Usage.Errorf("a %s problem has no table %q; remove it", spec.Kind, source.Table)
-		}
-		if spec.source(source.Table) != i {
-			return fault.Usage.Errorf("the table %s is given twice; list all its paths under one", source.Table)
+// NeedsAuto names what the job has that the paper's algorithms do not cover, such as "facilities.capacity".
+func (p *Plan) NeedsAuto() (names []string) {
+	for _, s := range p.spaces {
+		for f, b := range s.bindings {
+			if field := s.schema.Fields[f]; field.NeedsAuto && !b.Omit && (b.Column != "" || b.Constant != field.Default) {
+				names = append(names, s.schema.Name+"."+field.Name)
+			}
 		}
 	}
-	for _, schema := range schemas {
-		if schema.Required && spec.source(schema.Name) < 0 {
-			return fault.Usage.Errorf("this %s problem needs the table %s; add it under inputs", spec.Kind, schema.Name)
-		}
+	if p.kind.Form == kind.Siting && p.spec.MaxOpen > 0 {
+		names = append(names, "max_open")
 	}
-	return nil
+	return names
 }
 
-func (s Spec) source(table string) int {
-	return slices.IndexFunc(s.Sources, func(source ingest.Source) bool { return source.Table == table })
-}
+// edgeFields lists the fields of edges that follow its ids.
+func (p *Plan) edgeFields() []kind.Field { return p.spec.tables()[0].Fields[2:] }
 
-// open returns nil for a table that is not given.
-func (p *Plan) open(ctx context.Context, st store.Store, schema Table) (*ingest.Table, error) {
-	source := p.spec.source(schema.Name)
-	if source < 0 {
-		return nil, nil
+// where names a table's place, for a message.
+func (p *Plan) where(table string) string {
+	if i := slices.IndexFunc(p.Objects, func(o ingest.Object) bool { return o.Table == table }); i >= 0 {
+		return p.Objects[i].URI
 	}
-	table, err := ingest.Open(ctx, st, p.spec.Sources[source], schema.Fields)
-	if err != nil {
-		return nil, err
+	if paths := p.spec.source(table).Paths; len(paths) > 0 {
+		return paths[0]
 	}
-	summary := TableSummary{Name: table.Name, Objects: len(table.Objects), Rows: table.Rows, Exact: table.Exact}
-	for _, object := range table.Objects {
-		summary.Bytes += object.Bytes
-	}
-	for _, binding := range table.Bindings {
-		summary.Fields = append(summary.Fields, binding.Name+": "+describe(binding))
-	}
-	p.Objects, p.Tables = append(p.Objects, table.Objects...), append(p.Tables, summary)
-	p.Warnings = append(p.Warnings, table.Warnings...)
-	return table, nil
-}
-
-func describe(b ingest.Binding) string {
-	switch {
-	case b.Role == ingest.Ignored:
-		return "not used"
-	case b.Column != "":
-		return fmt.Sprintf("column %q", b.Column)
-	case math.IsInf(b.Constant, 1), b.Role == ingest.LowerBound && b.Constant == 0:
-		return "none"
-	}
-	return fmt.Sprintf("constant %v", b.Constant)
+	return table
 }
 
 // spaceOf returns the space of the first or second id in edges.
@@ -173,19 +139,4 @@ func (p *Plan) matchIDs() (err error) {
 		}
 	}
 	return nil
-}
-
-// checkBounds refuses a mixed problem whose rows table bounds nothing, as both columns are then misnamed.
-func (p *Plan) checkBounds() error {
-	if p.spec.Kind != Mixed {
-		return nil
-	}
-	rows := p.spaces[0].side
-	for _, bound := range rows.Bindings[1:] {
-		if _, mapped := p.spec.Sources[p.spec.source(rows.Name)].Columns[bound.Name]; mapped || bound.Column != "" {
-			return nil
-		}
-	}
-	return fault.Data.Errorf(`%s: it has neither a column "lower" nor a column "upper"; under rows write columns: {lower: YOUR_COLUMN, upper: YOUR_COLUMN}`,
-		rows.Objects[0].URI)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -19,7 +18,7 @@ import (
 
 // ReadVector reads a vector file into its field of into. The file must have exactly one finite value for
 // each id; an assignment, at most one for each pair of a known client and facility. Anything else is
-// a fault.Data error.
+// a fault.Data error. The Activity has no field, and must be that of the Primal that into has already.
 func (m *Model) ReadVector(ctx context.Context, st store.Store, file store.Object, name Vector, into *lp.Vectors) error {
 	_, err := m.readVector(ctx, st, file, name, into, true)
 	return err
@@ -83,9 +82,9 @@ func scanRows(ctx context.Context, table *ingest.Table, types []ingest.IDType, v
 	})
 }
 
-// vectorFile matches the rows of a file to an axis.
+// vectorFile matches the rows of a file to an output's positions.
 type vectorFile struct {
-	axis
+	*output
 	table  *ingest.Table
 	strict bool
 	// matched counts the rows that have been given a place.
@@ -93,7 +92,7 @@ type vectorFile struct {
 }
 
 func (m *Model) readVector(ctx context.Context, st store.Store, file store.Object, name Vector, into *lp.Vectors, strict bool) (int64, error) {
-	a, err := m.axisOf(name)
+	o, err := m.output(name)
 	if err != nil {
 		return 0, err
 	}
@@ -101,14 +100,33 @@ func (m *Model) readVector(ctx context.Context, st store.Store, file store.Objec
 	if err != nil {
 		return 0, err
 	}
-	f := &vectorFile{axis: a, table: table, strict: strict}
-	if values, shares := name.field(into); shares != nil {
+	f := &vectorFile{output: o, table: table, strict: strict}
+	switch values, shares := Vector(o.Holds).field(into); {
+	case shares != nil:
 		*shares, err = f.readShares(ctx)
-	} else {
-		_, densest := m.Problem.(*lp.DensestSubgraph)
-		*values, err = f.readValues(ctx, densest)
+	case values != nil:
+		whole := make([]float64, o.whole)
+		if o.count < o.whole {
+			copy(whole, *values) // the other part may have been read
+		}
+		if err = f.readValues(ctx, whole[o.offset:][:o.count]); err == nil {
+			*values = whole
+		}
+	default:
+		err = f.compare(ctx, m.Activity(into.Primal))
 	}
 	return f.matched, err
+}
+
+// Rows returns the number of rows in the file of one of v's Outputs.
+func (m *Model) Rows(name Vector, v *lp.Vectors) int {
+	if _, shares := name.field(v); shares != nil {
+		return len(*shares)
+	}
+	if o, err := m.output(name); err == nil {
+		return o.count
+	}
+	return 0
 }
 
 // idTypes returns nil if the file's ids cannot be the axis's.
@@ -165,18 +183,17 @@ func (f *vectorFile) scan(ctx context.Context, place func(row *vectorRow, at [2]
 	})
 }
 
-// readValues reads a vector with a value for each position. If directed, a value on an edge is the share
-// that goes to its source, so it is mirrored for an edge that is listed the other way round.
-func (f *vectorFile) readValues(ctx context.Context, directed bool) ([]float64, error) {
-	values := slices.Repeat([]float64{math.NaN()}, f.len())
+// readValues fills values, which has a place for each position. The share of an edge that goes to its
+// source is mirrored where the edge is listed the other way round.
+func (f *vectorFile) readValues(ctx context.Context, values []float64) error {
+	fill(values, math.NaN())
 	position := -1
 	err := f.scan(ctx, func(row *vectorRow, at [2]int32) (bool, error) {
 		value := row.value
-		if f.graph == nil {
-			position = int(at[0])
-		} else if position = findEdge(f.graph, min(at[0], at[1]), max(at[0], at[1]), position+1); position < 0 {
+		if position = f.find(at, position+1); position < 0 {
 			return false, nil
-		} else if directed && at[0] > at[1] {
+		}
+		if f.FromSource && at[0] > at[1] {
 			value = 1 - value
 		}
 		if !math.IsNaN(values[position]) {
@@ -186,31 +203,40 @@ func (f *vectorFile) readValues(ctx context.Context, directed bool) ([]float64, 
 		return true, nil
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	for position, value := range values {
 		if !math.IsNaN(value) {
 			continue
 		}
 		if f.strict {
-			return nil, fault.Data.Errorf("%s has no value for the id %s, and has only %d of %d in all",
+			return fault.Data.Errorf("%s has no value for the id %s, and has only %d of %d in all",
 				f.table.Objects[0].URI, spell(f.keys, f.at(position), (*ids.Dictionary).Quoted), f.matched, len(values))
 		}
 		values[position] = 0
 	}
-	return values, nil
+	return nil
 }
 
-// findEdge returns the number of an edge, or −1. It tries likely first.
-func findEdge(g *lp.Graph, source, target int32, likely int) int {
-	compare := func(e int) int { return cmp.Or(cmp.Compare(source, g.Source[e]), cmp.Compare(target, g.Target[e])) }
-	if likely < len(g.Source) && compare(likely) == 0 {
-		return likely
+// sumRounding is the relative amount by which one processor's sum may differ from another's.
+const sumRounding = 1e-9
+
+// compare requires the file to hold the sums that the primal gives.
+func (f *vectorFile) compare(ctx context.Context, sums []float64) error {
+	uri := f.table.Objects[0].URI
+	if sums == nil {
+		return fault.Data.Errorf("%s cannot be checked without a primal", uri)
 	}
-	if e, found := sort.Find(len(g.Source), compare); found {
-		return e
+	values := make([]float64, f.count)
+	if err := f.readValues(ctx, values); err != nil {
+		return err
 	}
-	return -1
+	for i, sum := range sums {
+		if !(math.Abs(values[i]-sum) <= sumRounding*math.Abs(sum)) {
+			return fault.Data.Errorf("%s has %v for the id %s, but the primal gives %v", uri, values[i], spell(f.keys, f.at(i), (*ids.Dictionary).Quoted), sum)
+		}
+	}
+	return nil
 }
 
 func (f *vectorFile) readShares(ctx context.Context) ([]lp.Share, error) {

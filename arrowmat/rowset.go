@@ -10,6 +10,9 @@ import (
 // blockRows is the size of the blocks that hold a table whose length is not known in advance.
 const blockRows = 1 << 18
 
+// maxNumbers is the most fields that a table has beside its ids.
+const maxNumbers = 4
+
 // block is some rows of a table: the codes of their ids, and their numbers.
 type block struct {
 	codes [][]int32
@@ -37,7 +40,7 @@ func (s *rowSet) add(n int, numbers [][]float64, codes [][]int32) error {
 			numbers[c] = nil
 		}
 	}
-	var targets [4][]float64
+	var targets [maxNumbers][]float64
 	if err := s.reserve(n, numbers, codes, targets[:]); err != nil {
 		return err
 	}

@@ -4,12 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/batchlp/batchlp/arrowmat/internal/budget"
 	"github.com/batchlp/batchlp/arrowmat/internal/ids"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -20,52 +24,63 @@ func (l *loader) placeValues(ctx context.Context, space int, side *block) error 
 		if err := l.checkSide(ctx, space, side.codes[0]); err != nil {
 			return err
 		}
+		defer budget.Free(l.budget, &side.codes[0])
 	}
-	for f := 1; f < len(s.schema.Fields); f++ {
-		field := s.schema.Fields[f]
-		binding := ingest.Binding{Field: field, Mapping: ingest.Mapping{Constant: field.Absent()}}
-		if side != nil {
-			binding = s.side.Bindings[f]
-		}
-		values, err := l.placeField(binding, s.dictionary.Len(), side, f-1)
-		if err != nil {
+	s.values = make([][]float64, len(s.schema.Fields))
+	for f := 1; f < len(s.values); f++ {
+		if err := l.placeField(s, f, side); err != nil {
 			return err
 		}
-		s.values = append(s.values, values)
 	}
-	if side != nil {
-		budget.Free(l.budget, &side.codes[0])
+	return l.checkOrder(ctx, space)
+}
+
+// placeField leaves nil the values of a field that has its default throughout.
+func (l *loader) placeField(s *loadedSpace, f int, side *block) (err error) {
+	field, binding := s.schema.Fields[f], s.bindings[f]
+	if field.Role == kind.Ignored || binding.Omit {
+		return nil
+	}
+	constant, listed := binding.Constant, []float64(nil)
+	if binding.Column != "" {
+		constant, listed = 1, side.numbers[f-1] // a block leaves out a column of ones
+		defer budget.Free(l.budget, &side.numbers[f-1])
+	}
+	isDefault := func(values ...float64) bool { return field.DefaultFrom == "" && allEqual(values, field.Default) }
+	if listed == nil && isDefault(constant) {
+		return nil
+	}
+	if s.values[f], err = repeat(l.budget, constant, s.dictionary.Len()); err != nil {
+		return err
+	}
+	for i, value := range listed {
+		position := int(side.codes[0][i])
+		if math.IsNaN(value) {
+			if value = field.Default; field.DefaultFrom != "" {
+				value = s.at(field.DefaultFrom, position)
+			}
+		}
+		s.values[f][position] = value
+	}
+	if isDefault(s.values[f]...) {
+		budget.Free(l.budget, &s.values[f])
 	}
 	return nil
 }
 
-// placeField returns nil for a field that has its Absent value throughout, or that is all 1 where it has none.
-func (l *loader) placeField(binding ingest.Binding, count int, side *block, column int) ([]float64, error) {
-	if binding.Role == ingest.Ignored {
-		return nil, nil
+// field returns the named values of a space. They are nil if all are the default, or there is no such field.
+func (s *loadedSpace) field(name string) []float64 {
+	if f := s.schema.Index(name); f >= 0 {
+		return s.values[f]
 	}
-	usual, constant := binding.Absent(), binding.Constant
-	if binding.Presence == ingest.Required {
-		usual = 1
+	return nil
+}
+
+func (s *loadedSpace) at(name string, position int) float64 {
+	if values := s.field(name); values != nil {
+		return values[position]
 	}
-	if binding.Column != "" {
-		listed := &side.numbers[column]
-		defer budget.Free(l.budget, listed)
-		if constant = 1; *listed != nil {
-			constant = (*listed)[0]
-		}
-		if !allEqual(*listed, constant) {
-			values, err := budget.Make[float64](l.budget, count)
-			for i := 0; i < count && err == nil; i++ {
-				values[side.codes[0][i]] = (*listed)[i]
-			}
-			return values, err
-		}
-	}
-	if constant == usual {
-		return nil, nil
-	}
-	return repeat(l.budget, constant, count)
+	return s.schema.Fields[s.schema.Index(name)].Default
 }
 
 // checkSide makes sure that a side table lists each id once.
@@ -106,40 +121,66 @@ func (l *loader) checkSide(ctx context.Context, space int, positions []int32) er
 		others = fmt.Sprintf(", which lacks %d other ids as well", more)
 	}
 	fix := "add it there or remove it from edges"
-	if doubt := s.doubt(); doubt != "" {
+	if doubt := l.doubt(s); doubt != "" {
 		fix += ". Also, " + doubt
 	}
 	return fault.Data.Errorf("%s: %s %s is not in %s (%s)%s; %s",
-		places[0], s.name, s.dictionary.Quoted(unknown), s.side.Name, s.side.Objects[0].URI, others, fix)
+		places[0], s.name, s.dictionary.Quoted(unknown), s.side.Name, l.plan.where(s.side.Name), others, fix)
 }
 
 // doubt is not empty if ids that a person would take for the same may have been told apart.
-func (s *loadedSpace) doubt() string {
-	if position := s.dictionary.Twin(); position >= 0 {
-		return fmt.Sprintf("%s %+q and its composed form look the same but are different ids; normalise all ids to Unicode NFC",
-			s.name, s.dictionary.Text(position))
+func (l *loader) doubt(s *loadedSpace) string {
+	first, second, found := s.dictionary.Twins(l.budget)
+	if !found {
+		return s.ids.Warning()
 	}
-	return s.ids.Warning()
+	a, b := s.dictionary.Text(first), s.dictionary.Text(second)
+	if norm.NFC.String(a) == norm.NFC.String(b) {
+		return fmt.Sprintf("%s %+q and %+q look the same but are different ids; normalise all ids to Unicode NFC", s.name, a, b)
+	}
+	return fmt.Sprintf("%s %q and %q differ only in case or spacing, but are different ids; if they are one, spell them alike", s.name, a, b)
 }
 
-// checkRows refuses a row that no value could satisfy.
-func (l *loader) checkRows(ctx context.Context, p *lp.Linear) error {
-	if p.Goal == lp.Congestion || p.RowUpper == nil {
+// checkOrder refuses bounds that no value could satisfy. Under congestion a row's upper bound stretches.
+func (l *loader) checkOrder(ctx context.Context, space int) error {
+	s := l.spaces[space]
+	if s.schema.Index("lower") < 0 || s.schema.Index("upper") < 0 || space == 0 && l.plan.spec.Goal == lp.Congestion {
 		return nil
 	}
-	rows := l.spaces[0]
-	for i, lower := range p.RowLower {
-		if lower <= p.RowUpper[i] {
-			continue
+	bound := func(name string) func(int) float64 {
+		values, usual := s.field(name), s.schema.Fields[s.schema.Index(name)].Default
+		return func(i int) float64 {
+			if values == nil {
+				return usual
+			}
+			return values[i]
 		}
-		places, err := l.find(ctx, rows.side, 1, []int{0}, func(is matcher) bool { return is(0, i) })
-		if err != nil {
-			return err
+	}
+	lower, upper := bound("lower"), bound("upper")
+	for i := range s.dictionary.Len() {
+		if lower(i) > upper(i) {
+			return l.orderError(ctx, space, i)
 		}
-		return fault.Data.Errorf("%s: row %s has lower %v above upper %v; correct them, or leave one of them null",
-			places[0], rows.dictionary.Quoted(i), lower, p.RowUpper[i])
 	}
 	return nil
+}
+
+func (l *loader) orderError(ctx context.Context, space, position int) (err error) {
+	s := l.spaces[space]
+	places := []string{s.schema.Name}
+	if s.side != nil {
+		if places, err = l.find(ctx, s.side, 1, []int{space}, func(is matcher) bool { return is(0, position) }); err != nil {
+			return err
+		}
+	}
+	fix := "correct them, or leave one of them null"
+	for _, name := range []string{"lower", "upper"} {
+		if s.bindings[s.schema.Index(name)].Omit {
+			fix = fmt.Sprintf("that %s is the default, so give %s a column or a constant for it", name, s.schema.Name)
+		}
+	}
+	return fault.Data.Errorf("%s: %s %s has lower %v above upper %v; %s",
+		places[0], s.name, s.dictionary.Quoted(position), s.at("lower", position), s.at("upper", position), fix)
 }
 
 // matcher reports whether one id field of the row at hand has the id at a position.

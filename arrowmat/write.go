@@ -26,23 +26,27 @@ const (
 // Records streams one vector of v in bounded batches: its id columns, and then a double "value".
 // A record is valid until the next one is read.
 func (m *Model) Records(name Vector, v *lp.Vectors) (array.RecordReader, error) {
-	a, err := m.axisOf(name)
+	o, err := m.output(name)
 	if err != nil {
 		return nil, err
 	}
-	r := &vectorReader{keys: a.keys}
-	switch values, shares := name.field(v); {
+	r := &vectorReader{keys: o.keys}
+	values, shares := Vector(o.Holds).field(v)
+	if name == Activity {
+		values = new(m.Activity(v.Primal))
+	}
+	switch {
 	case shares != nil:
 		list := *shares
 		r.rows, r.row = len(list), func(i int) ([2]int32, float64) { return [2]int32{list[i].Client, list[i].Facility}, list[i].Value }
-	case len(*values) != a.len():
-		return nil, fmt.Errorf("the %s has %d values and needs %d", name, len(*values), a.len())
+	case len(*values) != o.whole:
+		return nil, fmt.Errorf("the %s has %d values and needs %d", o.Holds, len(*values), o.whole)
 	default:
-		list := *values
-		r.rows, r.row = len(list), func(i int) ([2]int32, float64) { return a.at(i), list[i] }
+		list := (*values)[o.offset:]
+		r.rows, r.row = o.count, func(i int) ([2]int32, float64) { return o.at(i), list[i] }
 	}
 	var fields []arrow.Field
-	for _, k := range a.keys {
+	for _, k := range o.keys {
 		fields = append(fields, arrow.Field{Name: k.name, Type: k.typ})
 	}
 	r.schema = arrow.NewSchema(append(fields, arrow.Field{Name: valueColumn, Type: arrow.PrimitiveTypes.Float64}), nil)

@@ -1,34 +1,66 @@
 package jobs
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 
 	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/buildinfo"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/results"
+	"github.com/batchlp/batchlp/solve/certify"
 )
 
-// fingerprint identifies the inputs and the settings that decide the answer. Limits, threads, the
-// name and the starting point are left out: with any of them changed, a finished result still stands.
-// Changing how it is computed makes every stored job run once more.
-func fingerprint(m *manifest.Manifest, inputs []ingest.Object) string {
+// fingerprint identifies the inputs and the settings that decide the answer, as the given edition of the
+// reading rules writes it. Limits, threads, the name and the starting point are left out: with any of
+// them changed, a finished result still stands.
+func fingerprint(m *manifest.Manifest, plan *arrowmat.Plan, rules int) string {
 	decisive := manifest.Manifest{
-		Version: m.Version, Problem: m.Problem, Objective: m.Objective, Epsilon: m.Epsilon,
-		Algorithm: m.Algorithm, Slack: m.Slack, Duplicates: m.Duplicates, Inputs: m.Inputs, Round: m.Round, MaxOpen: m.MaxOpen,
+		Version: m.Version, Problem: m.Problem, Objective: m.Objective, Epsilon: m.Epsilon, MaxOpen: m.MaxOpen, Model: m.Model,
+		Algorithm: m.Algorithm, Slack: m.Slack, Duplicates: m.Duplicates, Inputs: m.Inputs, Round: m.Round,
 	}
 	if m.Round {
 		decisive.Seed = m.Seed
 	}
+	if rules == firstRules && m.Slack == "auto" {
+		decisive.Slack = "packing" // the default then
+	}
 	hash := sha256.New()
 	hash.Write(decisive.JSON())
-	for _, input := range inputs {
+	for _, input := range plan.Objects {
 		fmt.Fprintf(hash, "\n%q %q %d %q", input.Table, input.URI, input.Bytes, input.Version)
 	}
+	if rules != firstRules {
+		fmt.Fprintf(hash, "\n%d %q", rules, snapshots(plan))
+	}
 	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// firstRules is the Rules of a certificate that states none.
+const firstRules = 0
+
+// inherits reports whether the committed result is this job's under the first rules, and still answers it.
+// That takes the loaded model to tell, as today's rules may read the same files otherwise.
+func (j *job) inherits(ctx context.Context, model *arrowmat.Model) bool {
+	c := j.committed
+	if c == nil || c.Status == certify.Stopped || c.Fingerprint != fingerprint(j.settings, j.plan, firstRules) {
+		return false
+	}
+	usesSlack := c.UpperRatio > 1+certify.Rounding && j.settings.Objective != kind.Congestion
+	return (!usesSlack || j.settings.Slack != "auto") && c.Digest == results.Digest(model.Problem) && j.output.Intact(ctx, c) == nil
+}
+
+func snapshots(plan *arrowmat.Plan) map[string]string {
+	read := map[string]string{}
+	for _, table := range plan.Tables {
+		if table.Snapshot != "" {
+			read[table.Name] = table.Snapshot
+		}
+	}
+	return read
 }
 
 func (j *job) certificate(model *arrowmat.Model, a answer) *results.Certificate {
@@ -38,8 +70,9 @@ func (j *job) certificate(model *arrowmat.Model, a answer) *results.Certificate 
 	if j.settings.MaxOpen > 0 {
 		c.OpenPrice = results.Figure(a.OpenPrice)
 	}
-	c.Blame = results.BlameOf(model, a.Report)
-	c.Warnings = j.outcome.Warnings
+	c.ModelObjective, c.ModelBound = results.Figure(j.settings.Model.Value(a.Objective)), results.Figure(j.settings.Model.Value(a.Bound))
+	c.Blame, c.WorstRows = results.BlameOf(model, a.Report), results.WorstRowsOf(model, a.Report)
+	c.Warnings, c.Snapshots = j.outcome.Warnings, snapshots(j.plan)
 	c.Build, c.Fingerprint, c.Manifest = buildinfo.Version, j.fingerprint, j.settings.JSON()
 	for _, input := range j.plan.Objects {
 		c.Inputs = append(c.Inputs, results.Input(input))

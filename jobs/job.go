@@ -89,6 +89,9 @@ func (j *job) loadAndSolve(ctx, work context.Context) error {
 	if err != nil {
 		return j.cutShort(ctx, work, err)
 	}
+	if !j.batch.options.Force && j.inherits(work, model) {
+		return j.keepCommitted(ctx)
+	}
 	j.outcome.Warnings = slices.Clone(model.Warnings)
 	start := j.startingPoint(work, model)
 	loosen := j.batch.heap.Tighten(model.Memory)
@@ -142,10 +145,13 @@ func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
 		j.progress.Rows, j.progress.Bytes, j.progress.TotalBytes = p.Rows, p.Bytes, p.TotalBytes
 		j.batch.report(j.progress)
 	}
-	if j.plan, err = arrowmat.NewPlan(ctx, j.store, spec); err != nil || j.settings.Output == "" {
+	if j.plan, err = arrowmat.NewPlan(ctx, j.store, spec); err != nil {
 		return false, err
 	}
-	j.fingerprint = fingerprint(j.settings, j.plan.Objects)
+	if err := checkAlgorithm(j.settings, j.plan); err != nil || j.settings.Output == "" {
+		return false, err
+	}
+	j.fingerprint = fingerprint(j.settings, j.plan, results.Rules)
 	if j.output, err = results.Open(j.store, j.settings.Output); err != nil {
 		return false, err
 	}

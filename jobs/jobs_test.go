@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/manifest"
@@ -273,18 +274,24 @@ func TestShardsDoNotStartIfAManifestMightBeReadableToOthers(t *testing.T) {
 }
 
 func TestFingerprint(t *testing.T) {
-	of := func(lines, version string) string {
+	under := func(rules int, lines, version string) string {
 		source := fmt.Sprintf("problem: covering\ninputs:\n  edges:\n    path: e\n%s", lines)
 		all, err := manifest.Parse([]byte(source), "/job.yaml", manifest.Vars{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		return fingerprint(all[0], []ingest.Object{{Table: "edges", URI: "/e", Bytes: 1, Version: version}})
+		return fingerprint(all[0], &arrowmat.Plan{Objects: []ingest.Object{{Table: "edges", URI: "/e", Bytes: 1, Version: version}}}, rules)
 	}
+	for rules, stored := range map[int]string{
+		firstRules: "6ee274fefd0bc8778a5a780ffb1fb2df17853c38e5f9a6f66db63978440df6cd",
+		2:          "b4ab482b31b0eac306f16497327252300fd3f43cef818d6b0e4ffd9297e1ce8d",
+	} {
+		if got := under(rules, "", "1"); got != stored {
+			t.Errorf("the fingerprint under the rules %d is now %s, so an upgrade would solve every stored job again", rules, got)
+		}
+	}
+	of := func(lines, version string) string { return under(results.Rules, lines, version) }
 	base := of("", "1")
-	if base != "6ee274fefd0bc8778a5a780ffb1fb2df17853c38e5f9a6f66db63978440df6cd" {
-		t.Errorf("the fingerprint is now %s, so an upgrade would solve every stored job again", base)
-	}
 	for _, lines := range []string{"name: x", "threads: 3", "time_limit: 1s", "memory_limit: 1GiB", "keep: 1", "warm_start: previous", "seed: 1", "epsilon: 1%"} {
 		if of(lines, "1") != base {
 			t.Errorf("%q changes the fingerprint", lines)
@@ -294,6 +301,7 @@ func TestFingerprint(t *testing.T) {
 	changes := []string{
 		"epsilon: 0.1", "algorithm: parallel", "slack: covering", "duplicates: sum", "round: true", "round: true\nseed: 1",
 		"    columns: {value: 2}", "    columns: {value: '2'}", "    names: [col, row]",
+		"epsilon: 0", "slack: packing", "model: {negated: true}", "    snapshot: 3", "    where: {day: 1}",
 	}
 	for _, lines := range changes {
 		seen[of(lines, "1")] = true

@@ -8,6 +8,10 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/limits"
+	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -34,6 +38,7 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 	j.enter(Solving)
 	result, err := solve.Solve(forLP, model.Problem, solve.Options{
 		Epsilon: j.settings.Epsilon, Exact: j.settings.Epsilon == 0, Algorithm: solve.Algorithm(j.settings.Algorithm), Threads: j.threads, Start: start,
+		SpareMemory: j.spareMemory(model),
 		Progress: func(best solve.Progress) {
 			j.progress.Best = best
 			j.batch.report(j.progress)
@@ -49,6 +54,27 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 	return a, err
 }
 
+// spareMemory is what the job's share of the memory leaves beside its estimate, or 0 where no limit is known.
+func (j *job) spareMemory(model *arrowmat.Model) int64 {
+	share := limits.Least(int64(j.settings.MemoryLimit), j.batch.memory/int64(j.batch.cores)*int64(j.slots))
+	if share == 0 {
+		return 0
+	}
+	return max(share-model.Memory, 1)
+}
+
+// checkAlgorithm refuses, before anything is loaded, what the paper's algorithms do not cover.
+func checkAlgorithm(m *manifest.Manifest, plan *arrowmat.Plan) error {
+	uncovered := plan.NeedsAuto()
+	if m.Epsilon == 0 {
+		uncovered = append(uncovered, "epsilon 0")
+	}
+	if len(uncovered) == 0 || solve.Algorithm(m.Algorithm) == solve.Auto {
+		return nil
+	}
+	return fault.Usage.Errorf("%s: the algorithm %s does not cover %s; use `algorithm: auto`", m.Source, m.Algorithm, text.List(uncovered, "or"))
+}
+
 // round adds a whole-number plan to a. Where none exists, the LP's answer stands with a warning.
 func (j *job) round(ctx context.Context, model *arrowmat.Model, a *answer) error {
 	j.enter(Rounding)
@@ -60,7 +86,7 @@ func (j *job) round(ctx context.Context, model *arrowmat.Model, a *answer) error
 			model.DualID(short.Row), short.Lower, short.Reach)
 		return nil
 	}
-	if a.unrounded = errors.Is(err, solve.ErrNoTimeToRound); a.unrounded || errors.Is(err, solve.ErrNothingToRound) {
+	if a.unrounded = errors.Is(err, solve.ErrNoTimeToRound); a.unrounded || errors.Is(err, solve.ErrNothingToRound) || errors.Is(err, solve.ErrNoPlanFound) {
 		j.warn("nothing was rounded: %v", err)
 		return nil
 	}

@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/manifest"
@@ -16,6 +17,8 @@ type start struct {
 	vectors lp.Vectors
 	origin  *results.WarmStart
 }
+
+var startVectors = []arrowmat.Vector{arrowmat.Primal, arrowmat.Dual, arrowmat.CapacityDual, arrowmat.Assignment}
 
 // startingPoint prefers this very job's unfinished work, and then what warm_start names. A start only
 // saves time, so one that cannot be used is a warning and not a failure.
@@ -79,19 +82,22 @@ func (j *job) readStart(ctx context.Context, model *arrowmat.Model, output *resu
 	}
 	var s start
 	matched := map[arrowmat.Vector]int{}
-	for _, name := range []arrowmat.Vector{arrowmat.Primal, arrowmat.Dual} {
-		if _, ok := c.Outputs[string(name)]; !ok {
+	for _, o := range j.settings.Kind().Outputs {
+		if _, ok := c.Outputs[o.Name]; !ok || !slices.Contains(startVectors, arrowmat.Vector(o.Holds)) {
 			continue
 		}
-		file, err := output.Vector(ctx, c, string(name))
+		file, err := output.Vector(ctx, c, o.Name)
 		if err != nil {
 			return start{}, err
 		}
-		count, err := model.MatchVector(ctx, j.store, file, name, &s.vectors)
+		count, err := model.MatchVector(ctx, j.store, file, arrowmat.Vector(o.Name), &s.vectors)
 		if err != nil {
 			return start{}, err
 		}
-		matched[name] = int(count)
+		matched[arrowmat.Vector(o.Holds)] += int(count)
+	}
+	if j.settings.MaxOpen > 0 && c.OpenPrice > 0 {
+		s.vectors.OpenPrice = float64(c.OpenPrice)
 	}
 	s.origin = &results.WarmStart{Output: output.URI(""), Run: c.Run, PrimalMatched: matched[arrowmat.Primal], DualMatched: matched[arrowmat.Dual]}
 	if s.origin.PrimalMatched+s.origin.DualMatched == 0 {

@@ -6,15 +6,19 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // Format names the layout of a certificate. Within one format, fields are only ever added.
 const Format = "batchlp.certificate/1"
 
+// Rules is the edition of the rules by which this release reads a job's inputs. A certificate without
+// one was written under the first, which ingest.FirstRules reads by.
+const Rules = 2
+
 // Certificate states what a result's vectors prove, what they were computed from, and at what cost.
 type Certificate struct {
 	Format  string         `json:"format"`
+	Rules   int            `json:"rules,omitempty"`
 	Name    string         `json:"name"`
 	Problem string         `json:"problem"`
 	Epsilon float64        `json:"epsilon"`
@@ -27,7 +31,14 @@ type Certificate struct {
 	LowerRatio Figure `json:"lower_ratio"`
 	UpperRatio Figure `json:"upper_ratio"`
 	Violation  Figure `json:"violation"`
-	// SubgraphSize counts the vertices of a densest subgraph.
+	// RowsMissed counts the rows outside their bounds, and WorstRows has the ids of at most ten, the worst first.
+	// They are null without a primal, and under the first Rules.
+	RowsMissed Figure   `json:"rows_missed"`
+	WorstRows  []string `json:"worst_rows"`
+	// ModelObjective and ModelBound are in the terms of an imported model whose sign or constant was left behind.
+	ModelObjective Figure `json:"model_objective"`
+	ModelBound     Figure `json:"model_bound"`
+	// SubgraphSize counts the members of a primal that is a set of vertices.
 	SubgraphSize Figure `json:"subgraph_size"`
 	// IntegerObjective is the value of the output "integer", and IntegerGap its gap to Bound.
 	IntegerObjective Figure `json:"integer_objective"`
@@ -39,6 +50,8 @@ type Certificate struct {
 
 	Size   Size    `json:"size"`
 	Inputs []Input `json:"inputs"`
+	// Snapshots has the version that was read of each input that is a Delta or Iceberg table.
+	Snapshots map[string]string `json:"snapshots,omitempty"`
 	// Outputs is keyed by a vector's name. Publishing sets it, with Run, Created and Seconds.Write.
 	Outputs  map[string]File `json:"outputs"`
 	Solver   Solver          `json:"solver"`
@@ -141,24 +154,10 @@ type Progress struct {
 	Gap       Figure  `json:"gap"`
 }
 
-// NewCertificate returns a certificate with the problem's size and digest and the report's status and
-// figures. The integer figures are null. The caller fills in what it alone knows, Blame included.
-func NewCertificate(problem lp.Problem, report certify.Report) *Certificate {
-	c := blankCertificate()
-	c.Format, c.Status = Format, report.Status
-	c.Size, c.Digest = Size(problem.Size()), Digest(problem)
-	c.Objective, c.Bound, c.Gap = Figure(report.Objective), Figure(report.Bound), Figure(report.Gap)
-	c.LowerRatio, c.UpperRatio = Figure(report.LowerRatio), Figure(report.UpperRatio)
-	c.Violation = Figure(report.Violation)
-	if _, densest := problem.(*lp.DensestSubgraph); densest {
-		c.SubgraphSize = Figure(report.Members)
-	}
-	return c
-}
-
 func blankCertificate() *Certificate {
 	return &Certificate{
 		Objective: null, Bound: null, Gap: null, LowerRatio: null, UpperRatio: null, Violation: null,
 		SubgraphSize: null, IntegerObjective: null, IntegerGap: null, OpenPrice: null,
+		RowsMissed: null, ModelObjective: null, ModelBound: null,
 	}
 }

@@ -3,12 +3,12 @@ package results
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
@@ -52,7 +52,7 @@ func (o *Output) copyToLatest(ctx context.Context, c *Certificate) error {
 	}
 	var group errgroup.Group
 	for name, file := range c.Outputs {
-		if slices.Contains(vectorNames, name) {
+		if kind.IsOutput(name) {
 			group.Go(func() error { return o.refresh(ctx, copies[name], store.Join(folder, name+vectorSuffix), file) })
 		}
 	}

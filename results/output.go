@@ -9,7 +9,9 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"path"
 	"slices"
+	"strings"
 
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
@@ -44,6 +46,36 @@ func Open(st store.Store, uri string) (*Output, error) {
 		st = store.New(store.Config{})
 	}
 	return &Output{store: st, uri: uri}, nil
+}
+
+// OpenResult opens one result: the committed one of an output folder, or that in OUTPUT/runs/<id>.
+// The path of either's certificate will do as well. Its errors are those of Open and Committed, and
+// the Output is nil only with those of Open.
+func OpenResult(ctx context.Context, st store.Store, uri string) (*Output, *Certificate, error) {
+	uri, err := store.Abs(uri)
+	if err != nil {
+		return nil, nil, err
+	}
+	folder, run := strings.TrimSuffix(strings.TrimRight(uri, "/"), "/"+certificateName), ""
+	if before, found := strings.CutSuffix(folder, "/"+runsFolder+"/"+path.Base(folder)); found && runPattern.MatchString(path.Base(folder)) {
+		folder, run = before, path.Base(folder)
+	}
+	o, err := Open(st, folder+"/")
+	if err != nil {
+		return nil, nil, err
+	}
+	if run == "" {
+		c, err := o.Committed(ctx)
+		return o, c, err
+	}
+	c, err := o.Run(ctx, run)
+	switch {
+	case fault.KindOf(err) == fault.Missing:
+		err = fault.Missing.Errorf("%s holds no result: the run was pruned or never finished; give another, or the output folder itself", uri)
+	case err == nil && c.Run != run:
+		c, err = nil, fault.Data.Errorf("%s holds the certificate of another run, %s", uri, c.Run)
+	}
+	return o, c, err
 }
 
 // URI returns the location of a slash-separated path in the folder, such as a File's.

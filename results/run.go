@@ -10,21 +10,18 @@ import (
 	"io"
 	"math/rand/v2"
 	"regexp"
-	"slices"
 	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
-// vectorNames lists every output that batchlp writes. Files with other names are never deleted.
-var vectorNames = []string{"primal", "dual", "assignment", "ray", "integer", "integer_assignment", "capacity_dual"}
-
 // Vector is an output that is yet to be written.
 type Vector struct {
-	// Name is primal, dual, assignment, ray, integer or integer_assignment.
+	// Name is that of an arrowmat.Vector.
 	Name string
 	// Write produces the Parquet file and returns its number of rows.
 	Write func(w io.Writer) (rows int64, err error)
@@ -39,9 +36,10 @@ func newRunID(now time.Time) string {
 
 func runPath(id, name string) string { return runsFolder + "/" + id + "/" + name }
 
+// isVectorFile is true only of what batchlp writes. Other files are never deleted.
 func isVectorFile(name string) bool {
 	vector, ok := strings.CutSuffix(name, vectorSuffix)
-	return ok && slices.Contains(vectorNames, vector)
+	return ok && kind.IsOutput(vector)
 }
 
 // writeVectors fills a new run folder, records it in c, and returns c as it is to be stored.
@@ -49,7 +47,7 @@ func (o *Output) writeVectors(ctx context.Context, c *Certificate, vectors []Vec
 	start := time.Now()
 	id := newRunID(start)
 	for _, vector := range vectors {
-		if !slices.Contains(vectorNames, vector.Name) {
+		if !kind.IsOutput(vector.Name) {
 			return nil, fmt.Errorf("%q is not the name of an output", vector.Name)
 		}
 	}

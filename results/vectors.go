@@ -2,16 +2,17 @@ package results
 
 import (
 	"io"
+	"math"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Vectors returns the outputs for the vectors of v that are not nil, keyed by the model's ids.
+// Vectors returns the outputs that v gives, keyed by the model's ids.
 func Vectors(model *arrowmat.Model, v *lp.Vectors) []Vector {
 	var vectors []Vector
-	for _, name := range arrowmat.Present(v) {
+	for _, name := range model.Outputs(v) {
 		vectors = append(vectors, Vector{Name: string(name), Write: func(w io.Writer) (int64, error) {
 			records, err := model.Records(name, v)
 			if err != nil {
@@ -30,12 +31,20 @@ func BlameOf(model *arrowmat.Model, report certify.Report) *Blame {
 	if report.Status != certify.Infeasible && report.Status != certify.Unbounded {
 		return nil
 	}
-	blame := new(Blame)
-	for _, position := range report.BlamedRows {
-		blame.Rows = append(blame.Rows, model.DualID(position))
+	return &Blame{Rows: named(report.BlamedRows, model.DualID), Cols: named(report.BlamedCols, model.PrimalID)}
+}
+
+// WorstRowsOf names a report's worst rows by the model's ids. It is nil if the report is of no primal.
+func WorstRowsOf(model *arrowmat.Model, report certify.Report) []string {
+	if math.IsNaN(report.Violation) {
+		return nil
 	}
-	for _, position := range report.BlamedCols {
-		blame.Cols = append(blame.Cols, model.PrimalID(position))
+	return orEmpty(named(report.WorstRows, model.DualID))
+}
+
+func named(positions []int, id func(int) string) (ids []string) {
+	for _, position := range positions {
+		ids = append(ids, id(position))
 	}
-	return blame
+	return ids
 }

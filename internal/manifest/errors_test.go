@@ -52,7 +52,7 @@ var badManifests = []struct {
 	{minimal + "  rows: {path: r, names: 'a, b'}", "takes a list", true},
 
 	{minimal + "epsilon: 1", "for one percent write 0.01 or 1%", true},
-	{minimal + "epsilon: 1e-7", "outside the range", true},
+	{minimal + "epsilon: 0.0000001", "outside the range", true},
 	{minimal + "epsilon: NaN", "outside the range", true},
 	{minimal + "epsilon: 0,01", `"0,01" is not a number`, true},
 	{minimal + "epsilon: [0.1]", "takes a single value", true},
@@ -67,7 +67,7 @@ var badManifests = []struct {
 	{minimal + "warm_start: true", "write `previous`", true},
 	{withColumns("{cost: -1}"), "not a finite number of 0 or more", true},
 	{withColumns("{cost: .inf}"), "not a finite number of 0 or more", false},
-	{withColumns("{cost: null}"), "give a column's name or a number", true},
+	{withColumns("{col: null}"), "give a column's name or a number", true},
 	{withColumns("{col: 0}"), "is an id and cannot be a constant", true},
 	{withColumns(`{cost: "${date:%Y}"}`), "could be a constant or a column's name", false},
 

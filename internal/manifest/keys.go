@@ -3,24 +3,28 @@ package manifest
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"net/url"
 	"path"
 	"strings"
 
-	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/internal/text"
 )
 
 var (
 	topKeys = []string{
 		"problem", "inputs", "output", "version", "name", "objective", "epsilon", "algorithm", "slack", "duplicates",
-		"time_limit", "memory_limit", "threads", "storage", "for_each", "keep", "warm_start", "round", "seed", "max_open", "$schema",
+		"time_limit", "memory_limit", "threads", "storage", "for_each", "keep", "warm_start", "round", "seed", "max_open", "model", "$schema",
 	}
 	storageKeys = []string{"endpoint", "region", "path_style", "anonymous", "requester_pays", "encryption", "kms_key"}
+	modelKeys   = []string{"negated", "constant"}
+
+	objectives = []string{kind.Feasibility, kind.Minimize, kind.Maximize, kind.Congestion}
 
 	// The first of each is its default.
-	objectives = []string{"feasibility", "minimize", "maximize", "congestion"}
 	algorithms = []string{"auto", "parallel", "sequential"}
 	slacks     = []string{"auto", "none", "packing", "covering"}
 	duplicates = []string{"error", "sum", "min", "max"}
@@ -38,16 +42,16 @@ func ParseAlgorithm(s string) (string, error) { return choose(s, algorithms) }
 
 // job reads the manifest for the current case of for_each.
 func (r *reader) job(root *node) (*Manifest, error) {
-	kind, err := r.problem(root)
+	k, err := r.problem(root)
 	if err != nil {
 		return nil, err
 	}
 	m := &Manifest{
-		Version: Version, Problem: string(kind), Epsilon: DefaultEpsilon,
+		Version: Version, Problem: k.Name, Epsilon: DefaultEpsilon,
 		Algorithm: algorithms[0], Slack: slacks[0], Duplicates: duplicates[0], Source: r.uri,
 	}
-	if kind == arrowmat.Mixed {
-		m.Objective = objectives[0]
+	if k.Chooses() && !k.MustChoose {
+		m.Objective = k.Objectives[0].Name
 	}
 	if m.Name, err = r.name(root.get("name")); err != nil {
 		return nil, err
@@ -56,22 +60,25 @@ func (r *reader) job(root *node) (*Manifest, error) {
 		if e.value.kind == nullNode { // as programs write a setting that they leave alone
 			continue
 		}
-		if err := r.setting(m, kind, e.key, e.value); err != nil {
+		if err := r.setting(m, k, e.key, e.value); err != nil {
 			return nil, err
 		}
 	}
-	m.Inputs, err = r.inputs(root.get("inputs"), kind, goals[m.Objective])
+	if k.MustChoose && m.Objective == "" {
+		return nil, errorAt(root.get("problem").line, "%s needs the key \"objective\"; give %s", k.Name, text.List(objectiveNames(k), "or"))
+	}
+	m.Inputs, err = r.inputs(root.get("inputs"), k, m.Objective)
 	return m, err
 }
 
-func (r *reader) problem(root *node) (arrowmat.Kind, error) {
+func (r *reader) problem(root *node) (*kind.Kind, error) {
 	names := problemNames()
 	n := root.get("problem")
 	if n == nil {
-		return "", errorAt(0, "the key \"problem\" is missing; give one of %s", strings.Join(names, ", "))
+		return nil, errorAt(0, "the key \"problem\" is missing; give one of %s", strings.Join(names, ", "))
 	}
 	name, err := r.choice("problem", n, names)
-	return arrowmat.Kind(name), err
+	return kind.Named(name), err
 }
 
 // name adds the values of for_each that the name does not use, so that every job has its own.
@@ -93,13 +100,13 @@ func (r *reader) name(n *node) (name string, err error) {
 	return name, nil
 }
 
-func (r *reader) setting(m *Manifest, kind arrowmat.Kind, key string, n *node) (err error) {
+func (r *reader) setting(m *Manifest, k *kind.Kind, key string, n *node) (err error) {
 	var count int64
 	switch key {
 	case "output":
 		m.Output, err = r.path(key, n)
 	case "objective":
-		err = r.objective(m, kind, n)
+		err = r.objective(m, k, n)
 	case "epsilon":
 		m.Epsilon, err = parsed(r, key, n, ParseEpsilon)
 	case "algorithm":
@@ -122,13 +129,18 @@ func (r *reader) setting(m *Manifest, kind arrowmat.Kind, key string, n *node) (
 		count, err = r.whole(key, n, 0, maxSeed)
 		m.Seed = uint64(count)
 	case "max_open":
+		if k.Form != kind.Siting {
+			return errorAt(n.line, "max_open limits the number of facilities, and %s has none; remove the key", k.Name)
+		}
 		count, err = r.whole(key, n, 1, math.MaxInt32)
 		m.MaxOpen = int(count)
+	case "model":
+		m.Model, err = r.model(n)
 	case "warm_start":
 		m.WarmStart, err = parsed(r, key, n, r.warmStart)
 	case "round":
-		if m.Round, err = r.boolean(key, n); m.Round && whyNoRounding(kind) != "" {
-			err = errorAt(n.line, "round is not available for %s: %s; remove the key", kind, whyNoRounding(kind))
+		if m.Round, err = r.boolean(key, n); m.Round && k.NoRounding != "" {
+			err = errorAt(n.line, "round is not available for %s: %s; remove the key", k.Name, k.NoRounding)
 		}
 	case "storage":
 		m.Storage, err = r.storage(n)
@@ -136,17 +148,36 @@ func (r *reader) setting(m *Manifest, kind arrowmat.Kind, key string, n *node) (
 	return err
 }
 
-func (r *reader) objective(m *Manifest, kind arrowmat.Kind, n *node) error {
+func (r *reader) objective(m *Manifest, k *kind.Kind, n *node) error {
 	objective, err := r.choice("objective", n, objectives)
 	switch {
 	case err != nil:
 		return err
-	case kind == arrowmat.Mixed:
-		m.Objective = objective
-	case objective != impliedObjective(kind):
-		return errorAt(n.line, "objective: for %s it is always %s; remove the key, or use `problem: mixed`", kind, impliedObjective(kind))
+	case k.Objective(objective).Name == objective:
+		if k.Chooses() {
+			m.Objective = objective
+		}
+		return nil
+	case k.Chooses():
+		return errorAt(n.line, "objective: for %s it is %s; for %s use `problem: mixed`", k.Name, text.List(objectiveNames(k), "or"), objective)
 	}
-	return nil
+	return errorAt(n.line, "objective: for %s it is always %s; remove the key, or use `problem: mixed`", k.Name, k.Objectives[0].Name)
+}
+
+func (r *reader) model(n *node) (model Model, err error) {
+	err = n.checkKeys("model", modelKeys)
+	if negated := n.get("negated"); negated != nil && err == nil {
+		model.Negated, err = r.boolean("model.negated", negated)
+	}
+	if constant := n.get("constant"); constant != nil && err == nil {
+		model.Constant, err = parsed(r, "model.constant", constant, func(s string) (float64, error) {
+			if value, ok := parseNumber(s); ok && math.Abs(value) <= math.MaxFloat64 {
+				return value, nil
+			}
+			return 0, fmt.Errorf("%q is not a finite number", s)
+		})
+	}
+	return model, err
 }
 
 func (r *reader) warmStart(written string) (string, error) {

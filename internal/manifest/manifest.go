@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"math"
 
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
@@ -20,14 +21,15 @@ type Manifest struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
 	Problem string `json:"problem"`
-	// Objective is set for mixed problems only.
+	// Objective is set only for the kinds that have a choice.
 	Objective  string  `json:"objective,omitempty"`
 	Epsilon    float64 `json:"epsilon"`
 	Algorithm  string  `json:"algorithm"`
 	Slack      string  `json:"slack"`
 	Duplicates string  `json:"duplicates"`
 	// MaxOpen limits the number of facilities, and is 0 for no limit.
-	MaxOpen int `json:"max_open,omitempty"`
+	MaxOpen int   `json:"max_open,omitempty"`
+	Model   Model `json:"model,omitzero"`
 	// Inputs holds the tables by name, such as "edges".
 	Inputs map[string]Table `json:"inputs"`
 	// Output is a folder. It is empty only if the file gave none.
@@ -47,17 +49,38 @@ type Manifest struct {
 	Source string `json:"-"`
 }
 
+// Model says how the objective of the model that a job was imported from follows from the job's own.
+type Model struct {
+	Negated  bool    `json:"negated,omitempty"`
+	Constant float64 `json:"constant,omitempty"`
+}
+
+// Value turns an objective or a bound of the job into the model's. It is NaN where there is no Model.
+func (m Model) Value(own float64) float64 {
+	switch {
+	case m == Model{}:
+		return math.NaN()
+	case m.Negated:
+		return m.Constant - own
+	}
+	return m.Constant + own
+}
+
 // Previous is the WarmStart that means the job's own output.
 const Previous = "previous"
 
 // Table says where one input is and how to read it.
 type Table struct {
-	// Path lists files, folders and globs.
-	Path []string `json:"path"`
+	// Path lists files, folders and globs. A table of constants has none.
+	Path []string `json:"path,omitempty"`
 	// Columns maps a field, such as "cost", to where its values come from.
 	Columns map[string]Column `json:"columns,omitempty"`
 	// Names gives the columns of a text table that has no header.
 	Names []string `json:"names,omitempty"`
+	// Snapshot pins the version of a Delta or Iceberg table.
+	Snapshot string `json:"snapshot,omitempty"`
+	// Where keeps the rows that have these values in these columns.
+	Where map[string]string `json:"where,omitempty"`
 }
 
 // Storage says how to reach S3. It never holds credentials.

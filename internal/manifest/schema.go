@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/ingest"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // schema is the part of JSON Schema, draft 7, that a manifest needs.
@@ -58,12 +56,16 @@ func Schema() []byte {
 	root.Definitions = map[string]schema{
 		"paths": described("A file, a folder or prefix, a glob, or a list of those.", oneOrMore(textSchema)),
 		"id":    anyOf(textSchema, object(map[string]schema{"column": textSchema}, "column")),
-		"number": described("A column's name, or a constant.", anyOf(textSchema, constantSchema,
-			object(map[string]schema{"column": textSchema}, "column"),
-			object(map[string]schema{"constant": anyOf(constantSchema, variableSchema)}, "constant"))),
+		"number": described("A column's name, or a constant.",
+			anyOf(textSchema, object(map[string]schema{"column": textSchema}, "column"), schema{Ref: "#/definitions/constant"})),
+		"constant": anyOf(constantSchema, object(map[string]schema{"constant": anyOf(constantSchema, variableSchema)}, "constant")),
+		"names":    described("The columns of a text file that has no header.", anyOf(schema{Type: "array", MinItems: 1, Items: &textSchema}, nullSchema)),
+		"snapshot": setting("The version of a Delta or Iceberg table. The default is the current one.", textSchema, schema{Type: "integer"}),
+		"where": described("Keep only the rows with these values in these columns.",
+			anyOf(schema{Type: "object", ByPattern: map[string]schema{"": anyOf(textSchema, numberSchema, booleanSchema)}}, nullSchema)),
 	}
-	for _, kind := range arrowmat.Kinds() {
-		root.AllOf = append(root.AllOf, kindSchema(kind))
+	for _, k := range kind.All() {
+		root.AllOf = append(root.AllOf, kindSchema(k))
 	}
 	data, err := json.MarshalIndent(root, "", "  ")
 	if err != nil {
@@ -84,7 +86,7 @@ func topSchemas() map[string]schema {
 		"inputs":  {Description: "The tables. Which there are depends on the problem.", Type: "object"},
 		"output":  setting("The folder or s3:// prefix for results.", textSchema),
 
-		"objective":  setting("What a mixed problem asks for. The default is feasibility.", schema{Enum: objectives}),
+		"objective":  setting("What a mixed problem or an allocation asks for. For mixed the default is feasibility.", schema{Enum: objectives}),
 		"algorithm":  setting("How to solve. The default is auto.", schema{Enum: algorithms}),
 		"slack":      setting("The side of a two-sided problem that may be off by epsilon. The default, auto, is none unless that search stalls.", schema{Enum: slacks}),
 		"duplicates": setting("What to do with a pair that edges lists twice. The default is error.", schema{Enum: duplicates}),
@@ -99,7 +101,11 @@ func topSchemas() map[string]schema {
 		"round":        setting("Also write a whole-number solution.", booleanSchema),
 		"seed":         setting("The seed of rounding's random choices.", whole(0, maxSeed)),
 		"max_open":     setting("The most facilities to open.", whole(1, math.MaxInt32)),
-		"for_each":     described("Names with their values. Each combination is a job.", anyOf(oneOrMore(caseSchema), nullSchema)),
+		"model": described("How an imported model's own objective follows from this job's.", anyOf(nullSchema, object(map[string]schema{
+			"negated":  described("The model's objective has the other sign.", anyOf(booleanSchema, variableSchema)),
+			"constant": described("What the model then adds to it.", anyOf(numberSchema, variableSchema)),
+		}))),
+		"for_each": described("Names with their values. Each combination is a job.", anyOf(oneOrMore(caseSchema), nullSchema)),
 		"storage": described("How to reach S3. Credentials come from the AWS_* variables and profiles.", anyOf(nullSchema, object(map[string]schema{
 			"endpoint":       setting("The URL of a store other than AWS.", pattern(`^(https?://[^@?]+)?$`)),
 			"region":         setting("The region.", textSchema),
@@ -112,46 +118,52 @@ func topSchemas() map[string]schema {
 	}
 }
 
-func kindSchema(kind arrowmat.Kind) schema {
+func kindSchema(k *kind.Kind) schema {
 	inputs := object(map[string]schema{})
 	// The tables that only some objectives need are left to Parse.
-	for _, table := range kind.Tables(lp.Feasibility) {
-		inputs.Properties[table.Name] = tableSchema(table)
+	for i, table := range k.TablesFor("") {
+		inputs.Properties[table.Name] = tableSchema(table, i > 0)
 		if table.Required {
 			inputs.Required = append(inputs.Required, table.Name)
 		}
 	}
-	rules := map[string]schema{"inputs": inputs}
-	if objective := impliedObjective(kind); objective != "" {
-		rules["objective"] = setting("", schema{Enum: []string{objective}})
+	rules := schema{Properties: map[string]schema{"inputs": inputs, "objective": setting("", schema{Enum: objectiveNames(k)})}}
+	if k.MustChoose {
+		rules.Required = []string{"objective"}
 	}
-	if why := whyNoRounding(kind); why != "" {
-		rules["round"] = schema{Description: "Not available: " + why + ".", Not: &schema{Const: new(true)}}
+	if k.NoRounding != "" {
+		rules.Properties["round"] = schema{Description: "Not available: " + k.NoRounding + ".", Not: &schema{Const: new(true)}}
 	}
-	return schema{
-		If:   &schema{Required: []string{"problem"}, Properties: map[string]schema{"problem": {Enum: []string{string(kind)}}}},
-		Then: &schema{Properties: rules},
+	if k.Form != kind.Siting {
+		rules.Properties["max_open"] = nullSchema
 	}
+	return schema{If: &schema{Required: []string{"problem"}, Properties: map[string]schema{"problem": {Enum: []string{k.Name}}}}, Then: &rules}
 }
 
-func tableSchema(table arrowmat.Table) schema {
-	fields := map[string]schema{}
+func tableSchema(table kind.Table, isSide bool) schema {
+	fields, constants := map[string]schema{}, map[string]schema{}
 	for _, field := range table.Fields {
-		number := schema{Ref: "#/definitions/number"}
-		switch field.Role {
-		case ingest.ID:
+		number, constant := schema{Ref: "#/definitions/number"}, schema{Ref: "#/definitions/constant"}
+		switch {
+		case field.Role == kind.ID:
 			fields[field.Name] = schema{Ref: "#/definitions/id"}
-		case ingest.LowerBound, ingest.UpperBound:
-			fields[field.Name] = anyOf(number, nullSchema)
+		case field.Presence == kind.Required:
+			fields[field.Name], constants[field.Name] = number, constant
 		default:
-			fields[field.Name] = number
+			fields[field.Name], constants[field.Name] = anyOf(number, nullSchema), anyOf(constant, nullSchema)
 		}
 	}
-	return anyOf(pathsSchema, object(map[string]schema{
-		"path":    pathsSchema,
-		"columns": described("Where each field comes from, if not from the column of its own name.", anyOf(object(fields), nullSchema)),
-		"names":   described("The columns of a text file that has no header.", anyOf(schema{Type: "array", MinItems: 1, Items: &textSchema}, nullSchema)),
+	forms := anyOf(pathsSchema, object(map[string]schema{
+		"path":     pathsSchema,
+		"columns":  described("Where each field comes from, if not from the column of its own name.", anyOf(object(fields), nullSchema)),
+		"names":    {Ref: "#/definitions/names"},
+		"snapshot": {Ref: "#/definitions/snapshot"},
+		"where":    {Ref: "#/definitions/where"},
 	}, "path"))
+	if isSide {
+		forms.AnyOf = append(forms.AnyOf, object(map[string]schema{"columns": described("Constants for every id in edges.", object(constants))}, "columns"))
+	}
+	return forms
 }
 
 // setting is an optional key, which may also be null or come from ${NAME}.

@@ -11,8 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/solve/lp"
+	"github.com/batchlp/batchlp/internal/kind"
 )
 
 // schemaChecker returns the verdict of the published schema on a manifest.
@@ -49,9 +48,9 @@ func TestSchemaAcceptsWhatTheParserDoes(t *testing.T) {
 	check := schemaChecker(t)
 	golden := readTestdata(t, "version1.yaml")
 	good := []string{golden, string(parseOne(t, minimal+"memory_limit: 1Gi\ntime_limit: 1.5s\nround: true").JSON()), minimal + "epsilon: 1e-2\nkeep:\n"}
-	for _, kind := range arrowmat.Kinds() {
-		source := fmt.Sprintf("problem: %s\ninputs:\n", kind)
-		for _, table := range kind.Tables(lp.Minimize) {
+	for _, k := range kind.All() {
+		source := fmt.Sprintf("problem: %s\nobjective: %s\ninputs:\n", k.Name, k.Objectives[0].Name)
+		for _, table := range k.Tables {
 			source += fmt.Sprintf("  %s:\n    path: x\n    columns:\n", table.Name)
 			for _, field := range table.Fields {
 				source += fmt.Sprintf("      %s: mine\n", field.Name)

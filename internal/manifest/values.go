@@ -81,18 +81,20 @@ func (b *Bytes) UnmarshalText(text []byte) error {
 func (b *Bytes) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, (*int64)(b)) }
 
 // Column is the source of a field: the table's column Name or, if that is empty, Constant.
-// A Constant of +Inf is an absent upper bound, and null in JSON.
 type Column struct {
 	Name     string
 	Constant float64
 }
+
+// null makes an upper bound none, and gives any other field its default.
+var null = Column{Constant: math.Inf(1)}
 
 // MarshalJSON implements json.Marshaler.
 func (c Column) MarshalJSON() ([]byte, error) {
 	switch {
 	case c.Name != "":
 		return json.Marshal(c.Name)
-	case math.IsInf(c.Constant, 1):
+	case c == null:
 		return []byte("null"), nil
 	}
 	return json.Marshal(c.Constant)
@@ -103,7 +105,7 @@ func (c *Column) UnmarshalJSON(data []byte) error {
 	*c = Column{}
 	switch {
 	case string(data) == "null":
-		c.Constant = math.Inf(1)
+		*c = null
 	case json.Unmarshal(data, &c.Name) == nil && c.Name != "":
 	case json.Unmarshal(data, &c.Constant) == nil:
 	default:

@@ -4,14 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/hex"
-	"slices"
 	"sort"
 	"strconv"
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
-	"golang.org/x/text/unicode/norm"
 )
 
 // Dictionary is a sorted set of ids. It never changes.
@@ -93,28 +91,6 @@ func stringText(id []byte) string {
 		return "0x" + hex.EncodeToString(id)
 	}
 	return string(id)
-}
-
-// Twin returns the position of a string that differs from another only in how its accents are encoded, or −1.
-func (d *Dictionary) Twin() int {
-	find := func(id []byte) (int, bool) {
-		return sort.Find(d.count, func(position int) int { return bytes.Compare(id, d.stringAt(position)) })
-	}
-	twin := -1
-	for _, list := range d.text {
-		if !slices.ContainsFunc(list.data, func(c byte) bool { return c >= utf8.RuneSelf }) {
-			continue
-		}
-		for i := range len(list.ends) - 1 {
-			if id := list.at(i); !norm.NFC.IsNormal(id) {
-				if _, found := find(norm.NFC.Bytes(id)); found {
-					position, _ := find(id)
-					twin = max(twin, position)
-				}
-			}
-		}
-	}
-	return twin
 }
 
 // Column reads an id column of an ingest.Batch.

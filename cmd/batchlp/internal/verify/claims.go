@@ -12,10 +12,10 @@ import (
 	"strconv"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // checkSettings holds the certificate's statements against one another.
@@ -73,10 +73,7 @@ func (v *verifier) checkClaims() {
 	const recomputed = "the inputs and vectors give"
 	pool := par.New(v.options.Threads)
 	defer pool.Close()
-	c, problem := v.Certificate, v.Model.Problem
-	if !c.OpenPrice.IsNull() {
-		v.Vectors.OpenPrice = float64(c.OpenPrice)
-	}
+	c, problem, model := v.Certificate, v.Model.Problem, v.manifest.Model
 	report := certify.Check(problem, v.Vectors, certify.Options{Epsilon: c.Epsilon, Run: pool.Run})
 	want := results.NewCertificate(problem, report)
 	if v.Vectors.Integer != nil || v.Vectors.IntegerAssignment != nil {
@@ -86,6 +83,9 @@ func (v *verifier) checkClaims() {
 			return
 		}
 		want.IntegerObjective, want.IntegerGap = results.Figure(whole.Objective), results.Figure(whole.Gap)
+	}
+	if c.Rules == 0 && c.RowsMissed.IsNull() {
+		want.RowsMissed = c.RowsMissed // the first rules made no such claim
 	}
 	expect(v, "status", c.Status, recomputed, want.Status)
 	expect(v, "size", c.Size, recomputed, want.Size)
@@ -105,6 +105,9 @@ func (v *verifier) checkClaims() {
 		{"lower_ratio", c.LowerRatio, want.LowerRatio, 0},
 		{"upper_ratio", c.UpperRatio, want.UpperRatio, 0},
 		{"violation", c.Violation, want.Violation, 1},
+		{"rows_missed", c.RowsMissed, want.RowsMissed, 0},
+		{"model_objective", c.ModelObjective, results.Figure(model.Value(float64(c.Objective))), 0},
+		{"model_bound", c.ModelBound, results.Figure(model.Value(float64(c.Bound))), 0},
 		{"subgraph_size", c.SubgraphSize, want.SubgraphSize, 0},
 		{"integer_objective", c.IntegerObjective, want.IntegerObjective, 0},
 		{"integer_gap", c.IntegerGap, want.IntegerGap, 1},
@@ -114,9 +117,33 @@ func (v *verifier) checkClaims() {
 		}
 	}
 	expect(v, "blame", showBlame(c.Blame), recomputed, showBlame(results.BlameOf(v.Model, report)))
-	if _, densest := problem.(*lp.DensestSubgraph); densest && !isVertexSet(v.Vectors.Primal) {
+	if c.WorstRows != nil {
+		expect(v, "worst_rows", showIDs(c.WorstRows), recomputed, showIDs(results.WorstRowsOf(v.Model, report)))
+	}
+	if agree(c.Bound, want.Bound, boundScale) && v.overstates(float64(c.Bound), report.Bound) {
+		v.reject(Claims, "bound is %s, but the dual proves only %s", show(c.Bound), show(want.Bound))
+	}
+	if !c.OpenPrice.IsNull() && v.manifest.MaxOpen == 0 {
+		v.reject(Claims, "open_price is %s, but its manifest has no max_open", show(c.OpenPrice))
+	}
+	if c.Status == certify.Solved && report.NotVertex {
+		v.reject(Vectors, "the primal is not a vertex, as epsilon 0 promises")
+	}
+	if v.manifest.Kind().PrimalIsSet && !isVertexSet(v.Vectors.Primal) {
 		v.reject(Vectors, "the primal is not a set of vertices: its positive values differ")
 	}
+}
+
+// boundLeeway is what is left of certify.Rounding, as a check's bound may itself be off by a tenth of that.
+const boundLeeway = 0.9 * certify.Rounding
+
+// overstates reports whether a claimed bound is stronger than the proven one.
+func (v *verifier) overstates(claimed, proven float64) bool {
+	excess := claimed - proven
+	if v.manifest.Kind().Objective(v.manifest.Objective).Name == kind.Maximize {
+		excess = -excess
+	}
+	return excess > boundLeeway*math.Abs(proven)
 }
 
 // agree forgives the rounding by which one processor differs from another, relative to at least scale.
@@ -134,12 +161,14 @@ func show(f results.Figure) string {
 	return strconv.FormatFloat(float64(f), 'g', -1, 64)
 }
 
-// showBlame sorts the ids, as rounding may swap two of equal weight.
+// showIDs sorts the ids, as rounding may swap two of equal weight.
+func showIDs(ids []string) string { return fmt.Sprintf("%q", slices.Sorted(slices.Values(ids))) }
+
 func showBlame(b *results.Blame) string {
 	if b == nil {
 		return "null"
 	}
-	return fmt.Sprintf("rows %q and cols %q", slices.Sorted(slices.Values(b.Rows)), slices.Sorted(slices.Values(b.Cols)))
+	return fmt.Sprintf("rows %s and cols %s", showIDs(b.Rows), showIDs(b.Cols))
 }
 
 func isVertexSet(x []float64) bool {

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -61,7 +62,10 @@ func (v *verifier) rejectUnreadable(err error) error {
 // the output. It returns the certificate's list of them, at the place where they were found.
 func (v *verifier) planInputs(ctx context.Context) (*arrowmat.Plan, []results.Input, error) {
 	st, spec := store.New(v.manifest.StoreConfig(v.options.Storage)), v.manifest.Spec()
-	spec.Threads, spec.MemoryLimit = v.options.Threads, v.options.MemoryLimit
+	spec.Threads, spec.MemoryLimit, spec.Rules = v.options.Threads, v.options.MemoryLimit, v.rules
+	for i, source := range spec.Sources {
+		spec.Sources[i].Snapshot = cmp.Or(v.Certificate.Snapshots[source.Table], source.Snapshot)
+	}
 	plan, err := arrowmat.NewPlan(ctx, st, spec)
 	was, now := store.Join(v.manifest.Output, ""), v.output.URI("")
 	if fault.KindOf(err) != fault.Missing || was == now {

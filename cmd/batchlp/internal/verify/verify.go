@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
@@ -69,23 +70,43 @@ type verifier struct {
 	output   *results.Output
 	store    store.Store // the output's
 	manifest *manifest.Manifest
+	rules    ingest.Rules
 }
 
-// Output verifies the committed result in an output folder. An error means that no verdict could be
+// Output verifies the result that results.OpenResult finds at uri. An error means that no verdict could be
 // reached: there is no result, an input is missing, or storage failed. The Verdict then holds what was
 // read so far, and may be nil.
 func Output(ctx context.Context, uri string, options Options) (*Verdict, error) {
-	v := &verifier{options: options, store: store.New(options.Storage)}
+	v := verifier{options: options, store: store.New(options.Storage)}
 	var err error
-	if v.output, err = results.Open(v.store, uri); err != nil {
+	if v.output, v.Certificate, err = results.OpenResult(ctx, v.store, uri); v.output == nil {
 		return nil, err
 	}
-	if v.Certificate, err = v.output.Committed(ctx); err == nil {
+	if err == nil {
 		v.manifest, err = manifest.FromJSON(v.Certificate.Manifest)
 	}
 	if err != nil {
 		return &v.Verdict, v.rejectIfData(Claims, err)
 	}
+	if v.Certificate.Rules > results.Rules || v.manifest.Kind() == nil {
+		v.reject(Claims, "it was written under rules, or for a kind of problem, that this batchlp does not know; verify with the release that wrote it")
+		return &v.Verdict, nil
+	}
+	verdict, err := v.verify(ctx, ingest.LatestRules)
+	// Where today's rules give the problem that was solved, the two editions agree on these inputs.
+	if v.Certificate.Rules == results.Rules || ctx.Err() != nil || err == nil && !verdict.Faults(Inputs) && !verdict.Faults(Vectors) {
+		return verdict, err
+	}
+	if verdict, err = v.verify(ctx, ingest.FirstRules); err == nil && verdict.Holds() {
+		verdict.Notes = append(verdict.Notes, "this result is of the problem as an earlier release read it, and today's rules read "+
+			"the same inputs otherwise, as where a bound was ignored; run the job again")
+	}
+	return verdict, err
+}
+
+// verify works on a copy of v, so that each edition of the rules starts afresh.
+func (v verifier) verify(ctx context.Context, rules ingest.Rules) (*Verdict, error) {
+	v.rules = rules
 	v.checkSettings()
 	for _, step := range []func(context.Context) error{v.checkRunCopy, v.loadInputs, v.readVectors} {
 		if err := step(ctx); err != nil {
