@@ -1,18 +1,22 @@
 # `make help` lists the targets. They need Go and nothing else.
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
-STAMP := -X github.com/batchlp/batchlp/internal/buildinfo.Version=$(VERSION)
+MODULE := github.com/batchlp/batchlp
+STAMP := -X $(MODULE)/internal/buildinfo.Version=$(VERSION)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 MINIO := github.com/minio/minio@v0.0.0-20260212201848-7aac2a2c5b7c
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+APIDIFF := golang.org/x/exp/cmd/apidiff@v0.0.0-20260410095643-746e56fc9e2f
+# The last release, whose exported API must keep working.
+RELEASE := 326eda70fd7af46575de87cc21218e0dc8efc9b2
 # A MinIO named by BATCHLP_MINIO is used as it is, and saves compiling one.
 NEEDS_MINIO := $(if $(BATCHLP_MINIO),,bin/minio)
 
 PACKAGES ?= ./...
 SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build test test-race test-minio lint demo demo-minio bench image dist clean help
+.PHONY: build test test-race test-minio lint api demo demo-minio bench image dist clean help
 
 build: ## build bin/batchlp, a static binary
 	CGO_ENABLED=0 go build -ldflags '$(STAMP)' -o bin/batchlp ./cmd/batchlp
@@ -31,6 +35,10 @@ lint: bin/golangci-lint ## check formatting, types and style
 		{ test -z "$$files" || { echo "run gofmt -w on:" $$files; exit 1; }; }
 	go vet -tags minio $(PACKAGES)
 	bin/golangci-lint run $(PACKAGES)
+
+api: bin/apidiff bin/api-$(RELEASE) ## check that the exported Go API of the last release still works
+	@breaks=$$(bin/apidiff -m -incompatible bin/api-$(RELEASE) $(MODULE) 2>bin/api.log) || { cat bin/api.log; exit 1; }; \
+		test -z "$$breaks" || { echo "These changes break programs written against the last release:"; echo "$$breaks"; exit 1; }
 
 demo: build ## generate, solve and verify a job of a million edges, in tmp/demo
 	@go run ./tools/demo -batchlp bin/batchlp tmp/demo
@@ -70,3 +78,12 @@ bin/minio:
 
 bin/golangci-lint:
 	GOBIN='$(CURDIR)/bin' go install $(LINTER)
+
+bin/apidiff:
+	GOBIN='$(CURDIR)/bin' go install $(APIDIFF)
+
+# The release's API is read from its source in git's history, which a shallow clone must fetch.
+bin/api-$(RELEASE): | bin/apidiff
+	git cat-file -e $(RELEASE) || git fetch --depth 1 origin $(RELEASE)
+	source=$$(mktemp -d) && trap 'rm -rf "$$source"' EXIT && git archive $(RELEASE) | tar -xf - -C "$$source" && \
+		cd "$$source" && '$(CURDIR)/bin/apidiff' -m -w api $(MODULE) && mv api '$(CURDIR)/$@'

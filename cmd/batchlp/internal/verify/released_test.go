@@ -4,33 +4,62 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
+	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/testing/testenv"
+	"github.com/batchlp/batchlp/results"
 )
 
 // The jobs in results/testdata/format-1 were solved by the first release. Never write them again: they stand for
-// the results that users have stored, which every later release must read and verify.
+// the results that users have stored, which every later release must read and verify. Those named ignored-*
+// and misread-* have inputs that mean something else today.
 func TestResultsOfTheFirstRelease(t *testing.T) {
-	for name, outputs := range map[string]int{"covering": 3, "facility-location": 5, "matching": 2, "infeasible": 1} {
+	folders, err := filepath.Glob(testenv.Root() + "/results/testdata/format-1/*")
+	must(t, err)
+	var problems, statuses []string
+	for _, folder := range folders {
+		name := filepath.Base(folder)
 		t.Run(name, func(t *testing.T) {
-			folder := testenv.Root() + "/results/testdata/format-1/" + name + "/result"
-			verdict, err := verify.Output(t.Context(), folder, verify.Options{})
-			if must(t, err); !verdict.Holds() || len(verdict.Certificate.Outputs) != outputs {
-				t.Fatalf("got the findings %q and the certificate %+v", verdict.Findings, verdict.Certificate)
+			_, err := manifest.Load(t.Context(), store.New(store.Config{}), folder+"/manifest.yaml", manifest.Vars{})
+			must(t, err)
+			verdict, err := verify.Output(t.Context(), folder+"/result", verify.Options{})
+			if must(t, err); !verdict.Holds() {
+				t.Fatalf("got the findings %q", verdict.Findings)
 			}
-			stored, err := os.ReadFile(folder + "/certificate.json")
-			must(t, err)
-			read, err := json.Marshal(verdict.Certificate)
-			must(t, err)
-			kept := leaves(t, read)
-			for path, value := range leaves(t, stored) {
-				if kept[path] != value {
-					t.Errorf("%s is stored as %s and read as %s", path, value, kept[path])
-				}
+			problems, statuses = append(problems, verdict.Certificate.Problem), append(statuses, string(verdict.Certificate.Status))
+			requireWhole(t, folder+"/result/certificate.json", verdict.Certificate)
+
+			notes := slices.DeleteFunc(verdict.Notes, func(note string) bool {
+				return strings.Contains(note, "has moved") || strings.Contains(note, "copied or touched")
+			})
+			if readOtherwise := strings.HasPrefix(name, "ignored-") || strings.HasPrefix(name, "misread-"); readOtherwise != (len(notes) > 0) {
+				t.Errorf("got the notes %q", notes)
 			}
 		})
+	}
+	distinct := func(all []string) int { return len(slices.Compact(slices.Sorted(slices.Values(all)))) }
+	if !t.Failed() && len(problems) == len(folders) && (distinct(problems) != 9 || distinct(statuses) != 4) {
+		t.Errorf("the release had 9 kinds and 4 statuses, and these have %d and %d", distinct(problems), distinct(statuses))
+	}
+}
+
+// requireWhole checks that reading a certificate has kept every value that is stored.
+func requireWhole(t *testing.T, path string, c *results.Certificate) {
+	stored, err := os.ReadFile(path)
+	must(t, err)
+	read, err := json.Marshal(c)
+	must(t, err)
+	kept := leaves(t, read)
+	for path, value := range leaves(t, stored) {
+		if kept[path] != value {
+			t.Errorf("%s is stored as %s and read as %s", path, value, kept[path])
+		}
 	}
 }
 

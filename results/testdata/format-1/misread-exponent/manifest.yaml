@@ -1,0 +1,6 @@
+version: 1
+name: misread-exponent
+problem: covering
+inputs:
+  edges: edges.csv
+output: result
