@@ -53,24 +53,37 @@ func readTestdata(t testing.TB, name string) string {
 }
 
 func TestVersion1KeepsItsMeaning(t *testing.T) {
-	source := readTestdata(t, "version1.yaml")
-	var stored []json.RawMessage
-	if err := json.Unmarshal([]byte(readTestdata(t, "version1.json")), &stored); err != nil {
-		t.Fatal(err)
-	}
-	var want []*Manifest
-	for _, data := range stored {
-		m, err := FromJSON(data)
-		if err != nil {
+	var sources string
+	for _, name := range []string{"version1", "additions"} {
+		source := readTestdata(t, name+".yaml")
+		sources += source
+		var stored []json.RawMessage
+		if err := json.Unmarshal([]byte(readTestdata(t, name+".json")), &stored); err != nil {
 			t.Fatal(err)
 		}
-		m.Source = testURI
-		if m.Slack == "packing" { // the first release's default, on which auto falls back
-			m.Slack = "auto"
+		var want []*Manifest
+		for _, data := range stored {
+			m, err := FromJSON(data)
+			if err != nil {
+				t.Fatal(err)
+			}
+			m.Source = testURI
+			want = append(want, m)
 		}
-		want = append(want, m)
+		if diff := cmp.Diff(want, parseAll(t, source, testVars)); diff != "" {
+			t.Error(diff)
+		}
 	}
-	if diff := cmp.Diff(want, parseAll(t, source, testVars)); diff != "" {
+	for _, key := range topKeys {
+		if !strings.Contains(sources, "\n"+key+":") {
+			t.Errorf("no golden manifest uses the key %s", key)
+		}
+	}
+}
+
+func TestNullIsNoUpperBoundAndOtherwiseTheDefault(t *testing.T) {
+	want := map[string]ingest.Mapping{"weight": {Omit: true}, "demand": {Omit: true}, "penalty": {Constant: math.Inf(1)}}
+	if diff := cmp.Diff(want, parseOne(t, readTestdata(t, "additions.yaml")).Spec().Sources[0].Columns); diff != "" {
 		t.Error(diff)
 	}
 }

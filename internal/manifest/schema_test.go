@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/goccy/go-yaml"
@@ -47,7 +48,7 @@ func TestSchemaHasTheParsersKeys(t *testing.T) {
 func TestSchemaAcceptsWhatTheParserDoes(t *testing.T) {
 	check := schemaChecker(t)
 	golden := readTestdata(t, "version1.yaml")
-	good := []string{golden, string(parseOne(t, minimal+"memory_limit: 1Gi\ntime_limit: 1.5s\nround: true").JSON()), minimal + "epsilon: 1e-2\nkeep:\n"}
+	good := []string{golden, strings.Replace(readTestdata(t, "additions.yaml"), ".inf", "9", 1), string(parseOne(t, minimal+"memory_limit: 1Gi\ntime_limit: 1.5s\nround: true").JSON()), minimal + "epsilon: 1e-2\nkeep:\n"}
 	for _, k := range kind.All() {
 		source := fmt.Sprintf("problem: %s\nobjective: %s\ninputs:\n", k.Name, k.Objectives[0].Name)
 		for _, table := range k.Tables {

@@ -94,7 +94,7 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 	}
 	verdict, err := v.verify(ctx, ingest.LatestRules)
 	// Where today's rules give the problem that was solved, the two editions agree on these inputs.
-	if v.Certificate.Rules == results.Rules || ctx.Err() != nil || err == nil && !verdict.Faults(Inputs) && !verdict.Faults(Vectors) {
+	if v.Certificate.Rules == results.Rules || !mayBeMisread(verdict, err) {
 		return verdict, err
 	}
 	if verdict, err = v.verify(ctx, ingest.FirstRules); err == nil && verdict.Holds() {
@@ -102,6 +102,13 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 			"the same inputs otherwise, as where a bound was ignored; run the job again")
 	}
 	return verdict, err
+}
+
+func mayBeMisread(verdict *Verdict, err error) bool {
+	if err != nil {
+		return slices.Contains([]fault.Kind{fault.Data, fault.Usage, fault.Missing}, fault.KindOf(err))
+	}
+	return verdict.Faults(Inputs) || verdict.Faults(Vectors)
 }
 
 // verify works on a copy of v, so that each edition of the rules starts afresh.

@@ -1,0 +1,104 @@
+package jobs
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/results"
+	"github.com/batchlp/batchlp/solve"
+	"github.com/batchlp/batchlp/solve/certify"
+)
+
+// writeJob returns the manifest's path. Each table is a file of its own name.
+func writeJob(t *testing.T, settings string, tables map[string]string) string {
+	t.Helper()
+	dir, inputs := t.TempDir(), "\noutput: out\ninputs:\n"
+	write := func(name, content string) {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for name, content := range tables {
+		write(name+".csv", content)
+		inputs += "  " + name + ": " + name + ".csv\n"
+	}
+	write("job.yaml", settings+inputs)
+	return filepath.Join(dir, "job.yaml")
+}
+
+func shipping(demand string) map[string]string {
+	return map[string]string{
+		"edges":   "source,target,cost\nmill,town,1\nmill,port,3\nfarm,town,2\nfarm,port,7\n",
+		"sources": "source,upper\nmill,4\nfarm,6\n", "targets": "target,lower\ntown,3\nport," + demand + "\n",
+	}
+}
+
+func TestAllocationStartsFromItsLastResult(t *testing.T) {
+	path := writeJob(t, "problem: allocation\nobjective: minimize\nwarm_start: previous", shipping("4"))
+	runAll(t.Context(), t, path, Options{}, certify.Solved)
+	c := runAll(t.Context(), t, path, Options{Force: true}, certify.Solved)[0].Certificate
+	if start := c.Solver.WarmStart; start == nil || start.PrimalMatched != 4 || start.DualMatched != 4 || c.Bound > 18*(1+certify.Rounding) {
+		t.Errorf("started from %+v, and proved %v where the optimum is 18", start, c.Bound)
+	}
+}
+
+func TestAllocationIsBlamedByItsIDs(t *testing.T) {
+	path := writeJob(t, "problem: allocation\nobjective: minimize", shipping("40"))
+	blamed := runAll(t.Context(), t, path, Options{}, certify.Infeasible)[0].Certificate.Blame.Rows
+	if !slices.Contains(blamed, "target port") || !slices.Contains(blamed, "source farm") {
+		t.Errorf("blamed %q", blamed)
+	}
+}
+
+func TestThePapersAlgorithmsRefuseWhatTheyDoNotCover(t *testing.T) {
+	// The edges are bad, which only loading would show.
+	const edges = "client,facility,cost\na,n,-1\n"
+	for mention, job := range map[string][2]string{
+		"epsilon 0":           {"epsilon: 0", "facility,cost\nn,1\n"},
+		"max_open":            {"max_open: 1", "facility,cost\nn,1\n"},
+		"facilities.capacity": {"", "facility,cost,capacity\nn,1,2\n"},
+	} {
+		path := writeJob(t, "problem: facility-location\n"+job[0], map[string]string{"edges": edges, "facilities": job[1]})
+		err := runAll(t.Context(), t, path, Options{Algorithm: solve.Parallel}, Failed)[0].Err
+		if fault.KindOf(err) != fault.Usage || !strings.Contains(err.Error(), "parallel does not cover "+mention) {
+			t.Errorf("%s gives %v", mention, err)
+		}
+	}
+}
+
+func TestAResultOfTheFirstRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
+	for name, test := range map[string]struct {
+		edit   func(*results.Certificate)
+		stands bool
+	}{
+		"the same problem": {func(*results.Certificate) {}, true},
+		"read otherwise":   {func(c *results.Certificate) { c.Digest += "0" }, false},
+		"over a limit":     {func(c *results.Certificate) { c.UpperRatio = 1.005 }, false},
+	} {
+		path := coveringJob(t, 200, "output: out")
+		first := runAll(t.Context(), t, path, Options{}, certify.Solved)[0]
+		entries, err := gather(t.Context(), []string{path}, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checks, err := Validate(t.Context(), []string{path}, Options{}, false)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c := first.Certificate
+		c.Rules, c.Fingerprint = firstRules, fingerprint(entries[0].settings, checks[0].Plan, firstRules)
+		test.edit(c)
+		data, _ := json.Marshal(c)
+		if err := os.WriteFile(filepath.Join(first.Output, "certificate.json"), data, 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if got := runAll(t.Context(), t, path, Options{}, certify.Solved)[0].Unchanged; got != test.stands {
+			t.Errorf("%s: unchanged is %v", name, got)
+		}
+	}
+}
