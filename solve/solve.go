@@ -77,7 +77,7 @@ func validateOptions(p lp.Problem, o Options) error {
 	case o.Threads < 0:
 		return fmt.Errorf("threads is %d and must not be negative", o.Threads)
 	}
-	return nil
+	return validateFacilityOptions(p, o)
 }
 
 func validateProblem(p lp.Problem, start lp.Vectors, pool *par.Pool) error {

@@ -1,0 +1,119 @@
+package siting
+
+import (
+	"slices"
+
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/simplex"
+)
+
+const (
+	// bytesPerPair is about what a pair's column and row take in the simplex method, factors aside.
+	bytesPerPair = 500
+	// Unless the optimum is asked for, the simplex method is given no working set of over mostPairs.
+	mostPairs = 1 << 21
+)
+
+// finish seeks the optimum by the simplex method, from the iterate m if there is one. It adds to the
+// restricted problem what that one's prices ask for, until nothing is left or it has spent allowance in work.
+func (s *solver) finish(m *pdhg, allowance int64) {
+	pairs := s.pairCount()
+	if m != nil {
+		pairs = m.entries
+	}
+	if pairs*bytesPerPair > s.SpareMemory || pairs > mostPairs && (s.Epsilon > 0 || s.parent != nil) {
+		return
+	}
+	began := s.spent
+	r := newRestricted(s.instance, simplex.Options{MaxBytes: s.SpareMemory - pairs*bytesPerPair, Spend: func(work int64) bool {
+		s.work += work
+		s.spend()
+		return !s.Hurried() && s.spent-began < allowance
+	}})
+	if m == nil || s.pairCount() <= wholePairs {
+		r.takeAll()
+	} else {
+		r.takeIterate(m)
+	}
+	for l, costless := s.newLagrangian(), s.costless(); ; s.rounds++ {
+		var grown bool
+		switch r.Solve() {
+		case simplex.Optimal:
+			r.readPrices(l, r.Price, s.penalty)
+			s.offerPrices(l)
+			if grown = r.extend(s.instance, l, r.Price); !grown || s.within(r.Objective()) {
+				s.Repair(func() { s.takeVertex(r) })
+			}
+			if certify.Gap(s.objective, s.bound) <= exactGap || s.done() && (s.infeasible || !s.Polish) {
+				return
+			}
+		case simplex.Infeasible:
+			r.readPrices(l, r.Ray, costless.penalty)
+			costless.evaluate(l, s.Pool)
+			grown = r.extend(costless, l, r.Ray)
+			if s.tryProof(costless, l) {
+				return
+			}
+		default:
+			return
+		}
+		s.work += 2 * s.pairCount()
+		if !grown && !r.Tighten() {
+			return
+		}
+	}
+}
+
+// readPrices sets l.v from the prices of the clients' rows.
+func (r *restricted) readPrices(l *lagrangian, price func(row int) float64, penalty []float64) {
+	for i := range l.v {
+		l.v[i] = clamp(price(i), 0, penalty[i])
+	}
+}
+
+// takeVertex offers the restricted problem's solution, with its rounding errors repaired.
+func (s *solver) takeVertex(r *restricted) {
+	y := make([]float64, len(s.opening))
+	for _, f := range r.facilities {
+		y[f.facility] = clamp(withoutNoise(r.Value(f.column)), s.lower[f.facility], s.upper[f.facility])
+	}
+	if sum(y) > s.count*(1+crumb) {
+		s.fitCount(y, s.count, false)
+	}
+	repair := s.newRepair(y, 0)
+	for _, f := range r.facilities {
+		j := f.facility
+		clients, costs := s.byFacility.Column(int(j))
+		shares, load := make([]float64, len(f.members)), 0.0
+		for n, member := range f.members {
+			shares[n] = clamp(withoutNoise(r.share(f, member)), 0, min(y[j], 1))
+			load += shares[n] * s.demand[clients[member.at]]
+		}
+		factor := 1.0
+		if load > s.capacity[j]*y[j]*(1+crumb) {
+			factor = s.capacity[j] * y[j] / load
+		}
+		for n, member := range f.members {
+			if shares[n] > 0 {
+				repair.add(clients[member.at], j, none, s.costScale*costs[member.at], factor*shares[n])
+			}
+		}
+	}
+	opened := slices.Clone(y)
+	if cost := s.offerSolution(repair.assignment); certify.Gap(cost, r.Objective()) > exactGap {
+		copy(y, opened)
+		repair.serveShort()
+		s.completeRepair(repair, true, mostApart*s.pairCount())
+	}
+}
+
+// withoutNoise takes a value that is within rounding of 0 or 1 to be that.
+func withoutNoise(value float64) float64 {
+	const noise = 1e-14
+	for _, whole := range [...]float64{0, 1} {
+		if value > whole-noise && value < whole+noise {
+			return whole
+		}
+	}
+	return value
+}

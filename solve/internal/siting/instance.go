@@ -1,0 +1,206 @@
+package siting
+
+import (
+	"math"
+
+	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/solve/internal/scalar"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+var inf = math.Inf(1)
+
+// maxBlocks bounds the separate arrays that a pass scatters into. Their number depends on the problem
+// alone, so totals do not depend on the threads.
+const maxBlocks = 8
+
+// instance is a problem with its defaults filled in, and its pairs by facility as well as by client.
+type instance struct {
+	p *lp.FacilityLocation
+	// byFacility has a column per facility with the weighted costs of the pairs that can be of use.
+	byFacility *lp.Matrix
+	// costScale multiplies the pairs' costs. It is 1, or 0 where only feasibility matters.
+	costScale float64
+
+	// By client. penalty is weighted, and cheapest is the least of it and the costs of the client's pairs.
+	demand, penalty, cheapest []float64
+	// size is a client's weight and demand against their means, a first guess at the scale of its price.
+	size []float64
+
+	// By facility. capacity is +Inf where it cannot bind, and upper no more than could be of use.
+	opening, capacity, lower, upper []float64
+	// count limits the sum of the openings, and is +Inf where it cannot bind.
+	count       float64
+	capacitated bool
+
+	clients, facilities par.Pieces
+}
+
+func newInstance(p *lp.FacilityLocation, pool *par.Pool) *instance {
+	clients, facilities := p.Pairs.Cols(), p.Pairs.Rows
+	in := &instance{
+		p: p, costScale: 1, opening: p.Open, count: inf, clients: par.ByNonzeros(p.Pairs.Start),
+		demand: tabulate(clients, p.DemandAt), penalty: tabulate(clients, p.LeavingCost), cheapest: make([]float64, clients),
+		capacity: tabulate(facilities, p.CapacityAt), lower: tabulate(facilities, p.LowerAt), upper: tabulate(facilities, p.UpperAt),
+	}
+	in.transpose(pool)
+	in.facilities = par.ByNonzeros(in.byFacility.Start)
+	pool.Each(in.facilities, func(lo, hi int) {
+		for j := lo; j < hi; j++ {
+			in.tighten(j)
+		}
+	})
+	for _, capacity := range in.capacity {
+		in.capacitated = in.capacitated || capacity < inf
+	}
+	if p.MaxOpen > 0 && sum(in.upper) > float64(p.MaxOpen) {
+		in.count = float64(p.MaxOpen)
+	}
+	in.measureClients()
+	return in
+}
+
+// tighten drops a capacity that all of a facility's clients would not fill, and the part of its upper
+// bound that they could not use.
+func (in *instance) tighten(j int) {
+	enough := 1.0
+	if capacity := in.capacity[j]; capacity < inf {
+		demand := 0.0
+		clients, _ := in.byFacility.Column(j)
+		for _, i := range clients {
+			demand += in.demand[i]
+		}
+		if demand <= capacity {
+			in.capacity[j] = inf
+		} else if capacity > 0 {
+			enough = demand / capacity
+		}
+	}
+	in.upper[j] = min(in.upper[j], max(enough, in.lower[j]))
+}
+
+func (in *instance) measureClients() {
+	weight := tabulate(len(in.demand), in.p.WeightAt)
+	weights, demands := sum(weight), sum(in.demand)
+	if !in.capacitated {
+		demands = 0
+	}
+	// No client is so small that its price cannot move.
+	const leastSize = 0.01
+	n := float64(len(weight))
+	in.size = weight
+	for i := range weight {
+		switch {
+		case weights > 0 && demands > 0:
+			in.size[i] = n * (weight[i]/weights + in.demand[i]/demands) / 2
+		case weights > 0:
+			in.size[i] = n * weight[i] / weights
+		case demands > 0:
+			in.size[i] = n * in.demand[i] / demands
+		default:
+			in.size[i] = 1
+		}
+		in.size[i] = max(in.size[i], leastSize)
+	}
+}
+
+// transpose fills byFacility and cheapest. It leaves out the pairs that cost no less than their client's penalty.
+func (in *instance) transpose(pool *par.Pool) {
+	pairs := in.p.Pairs
+	cursors := make([][]int64, min(in.clients.Count(), maxBlocks, 1+len(pairs.Index)/(4*pairs.Rows+1)))
+	block := func(b int) (lo, hi int) {
+		return in.clients[b*in.clients.Count()/len(cursors)], in.clients[(b+1)*in.clients.Count()/len(cursors)]
+	}
+	pool.Run(len(cursors), func(b int) {
+		counts := make([]int64, pairs.Rows)
+		for i, hi := block(b); i < hi; i++ {
+			facilities, costs := pairs.Column(i)
+			weight, penalty, cheapest := in.p.WeightAt(i), in.penalty[i], in.penalty[i]
+			for k, j := range facilities {
+				cost := weight * scalar.Entry(costs, k)
+				counts[j] += int64(scalar.OneIf(cost < penalty))
+				if cost < cheapest && in.upper[j] > 0 {
+					cheapest = cost
+				}
+			}
+			in.cheapest[i] = cheapest
+		}
+		cursors[b] = counts
+	})
+	t := &lp.Matrix{Rows: pairs.Cols(), Start: make([]int64, pairs.Rows+1)}
+	at := int64(0)
+	for j := range pairs.Rows {
+		for _, cursor := range cursors {
+			at, cursor[j] = at+cursor[j], at
+		}
+		t.Start[j+1] = at
+	}
+	index, value := make([]int32, at), make([]float64, at)
+	pool.Run(len(cursors), func(b int) {
+		cursor := cursors[b]
+		for i, hi := block(b); i < hi; i++ {
+			facilities, costs := pairs.Column(i)
+			weight, penalty := in.p.WeightAt(i), in.penalty[i]
+			for k, j := range facilities {
+				if cost := weight * scalar.Entry(costs, k); cost < penalty {
+					index[cursor[j]], value[cursor[j]] = int32(i), cost
+					cursor[j]++
+				}
+			}
+		}
+	})
+	t.Index, t.Value, in.byFacility = index, value, t
+}
+
+// costless returns the problem with all costs and penalties 0, where a positive bound proves infeasibility.
+func (in *instance) costless() *instance {
+	free := *in
+	free.costScale, free.opening = 0, make([]float64, len(in.opening))
+	free.cheapest, free.penalty = make([]float64, len(in.penalty)), make([]float64, len(in.penalty))
+	for i, penalty := range in.penalty {
+		if penalty == inf {
+			free.penalty[i] = inf
+		}
+	}
+	return &free
+}
+
+// weight multiplies the costs in client i's column of p.Pairs.
+func (in *instance) weight(i int) float64 { return in.costScale * in.p.WeightAt(i) }
+
+func (in *instance) pairCount() int64 { return in.p.Pairs.Nonzeros() }
+
+func tabulate(n int, at func(int) float64) []float64 {
+	values := make([]float64, n)
+	for k := range values {
+		values[k] = at(k)
+	}
+	return values
+}
+
+// sum is compensated, as millions of terms must add up to well within the exact gap.
+func sum(values []float64) float64 {
+	var total accumulator
+	for _, value := range values {
+		total.add(value)
+	}
+	return total.value()
+}
+
+// accumulator is Knuth's two-sum.
+type accumulator struct{ high, low float64 }
+
+func (a *accumulator) add(term float64) {
+	high := a.high + term
+	part := high - a.high
+	a.high, a.low = high, a.low+((a.high-(high-part))+(term-part))
+}
+
+func (a *accumulator) value() float64 {
+	if math.IsInf(a.high, 0) {
+		return a.high
+	}
+	return a.high + a.low
+}
+
+func clamp(value, least, most float64) float64 { return min(max(value, least), most) }

@@ -1,0 +1,163 @@
+package siting
+
+import (
+	"math"
+
+	"github.com/batchlp/batchlp/internal/par"
+)
+
+const (
+	// stepMargin keeps the steps strictly inside the safe range.
+	stepMargin = 0.99
+	// A variable's scale is its value plus a floor, which is this many times a typical value.
+	priceFloor, muFloor, piFloor, openingFloor = 0.5, 0.4, 0.1, 3
+	// leastStep, leastPrice and leastOpening keep the steps within single precision.
+	leastStep, leastPrice, leastOpening = 1e-35, 1e-30, 1e-9
+
+	// An epoch ends when its fixed-point error has fallen to sufficientDecay of the first, or to
+	// necessaryDecay and is rising, or when it has taken longEpoch of all iterations.
+	sufficientDecay, necessaryDecay, longEpoch = 0.2, 0.6, 0.28
+	// The primal weight begins at firstWeight. It stays within a factor firstLimit of 1, and one more for each iterationsPerUnit.
+	firstWeight, firstLimit, iterationsPerUnit = 0.6, 5, 30
+)
+
+// spare is the scale of client i's price.
+func (m *pdhg) spare(i int) float64 {
+	return m.v[i].value - m.cheapest[i] + priceFloor*m.typicalPrice*m.size[i]
+}
+
+// measureScales sets the typical price and opening. Neither falls at once to 0, where nothing could move.
+func (m *pdhg) measureScales() {
+	const greatestFall = 16
+	spare, open, facilities := 0.0, 0.0, 0
+	for i, v := range m.v {
+		spare += v.value - m.cheapest[i]
+	}
+	for _, block := range m.blocks {
+		for _, j := range block.facilities {
+			open += min(m.sites[j].y.value, 1)
+		}
+		facilities += len(block.facilities)
+	}
+	m.typicalPrice = max(spare/float64(len(m.v)), m.typicalPrice/greatestFall, leastPrice)
+	m.typicalOpening = max(open/float64(facilities+1), m.typicalOpening/greatestFall, leastOpening)
+}
+
+// travel holds the squared lengths of an epoch's moves.
+type travel struct{ primal, dual float64 }
+
+// anchorAt begins an epoch, and returns the squared length of the last in the new metric.
+func (z *variable) anchorAt(step float64) float64 {
+	change := z.value - z.anchor
+	z.anchor, z.step = z.value, step
+	return change * change / step
+}
+
+// restart begins an epoch at the iterate, which a plain step must have left, with step sizes that suit it.
+//
+// For any positive scales s of the primal and r of the dual, the steps τ = s/(|A|ᵀr) and σ = r/(|A|s) are safe,
+// by Schur's test. With scales near the values, each moves at a pace in proportion to its size.
+// A price that has just travelled far gets that distance added to its scale.
+func (m *pdhg) restart() travel {
+	m.measureScales()
+	// While the steps are set, the pairs read each price's scale in its place.
+	demand, spare := 0.0, 0.0
+	for i := range m.bids {
+		m.bids[i].v = m.spare(i) + math.Abs(m.v[i].value-m.v[i].anchor)
+		demand, spare = demand+m.demand[i], spare+m.bids[i].v
+	}
+	var scale dualScales
+	if demand > 0 {
+		scale.leastMu = muFloor * spare / demand
+	}
+	if m.count < inf {
+		scale.pi = m.pi.value + math.Abs(m.pi.value-m.pi.anchor) + piFloor*spare/m.count
+	}
+	travels := make([]travel, len(m.blocks))
+	m.pool.Run(len(m.blocks), func(k int) {
+		block := &m.blocks[k]
+		block.open = 0
+		for _, j := range block.facilities {
+			m.restartFacility(j, block, scale, &travels[k])
+		}
+	})
+	var total travel
+	for _, part := range par.Map(m.pool, m.pieces, func(lo, hi int) (moved float64) {
+		scales := m.gather(lo, hi)
+		for i := lo; i < hi; i++ {
+			moved += m.v[i].anchorAt(stepMargin * m.primalWeight * m.bids[i].v / max(scales[i], 1))
+			m.bids[i].v, scales[i] = m.v[i].value, 0
+		}
+		return moved
+	}) {
+		total.dual += part
+	}
+	open := 0.0
+	for k, t := range travels {
+		total, open = travel{total.primal + t.primal, total.dual + t.dual}, open+m.blocks[k].open
+	}
+	if m.count < inf {
+		total.dual += m.pi.anchorAt(stepMargin * m.primalWeight * scale.pi / max(open, 1))
+	}
+	return total
+}
+
+type dualScales struct{ leastMu, pi float64 }
+
+func (m *pdhg) restartFacility(j int32, block *block, dual dualScales, t *travel) {
+	s, stride := &m.sites[j], stepMargin/m.primalWeight
+	yScale, muScale, priced := s.y.value+openingFloor*m.typicalOpening, 0.0, 0.0
+	if m.capacity[j] < inf {
+		muScale = s.mu.value + dual.leastMu + math.Abs(s.mu.value-s.mu.anchor)
+		priced = muScale * m.capacity[j]
+	}
+	leastX, load, moved := min(yScale, 1), 0.0, 0.0
+	for k := range s.pairs {
+		p := &s.pairs[k]
+		bid, scale, change := m.bids[p.client], p.x+leastX, p.x-float64(p.anchor)
+		step := clamp(stride*scale/(bid.v+muScale*bid.demand), leastStep, 1/leastStep)
+		p.anchor, p.step = float32(p.x), float32(step)
+		block.served[p.client] += scale
+		load, moved = load+scale*bid.demand, moved+change*change/step
+	}
+	// Where no price acts on y any step is safe, and the pairs at x_ij = y_j hold it back.
+	const leastInertia = 1e-3
+	t.primal += moved + s.y.anchorAt(stride*yScale/(priced+dual.pi+leastInertia*m.typicalPrice))
+	if m.capacity[j] < inf {
+		t.dual += s.mu.anchorAt(stepMargin * m.primalWeight * muScale / max(load+m.capacity[j]*yScale, math.SmallestNonzeroFloat32))
+	}
+	block.open += yScale
+}
+
+// epochs counts iterations and decides when to restart.
+type epochs struct {
+	total, length         int
+	first, previous, last float64
+}
+
+func (e *epochs) record(fixedPointError float64) {
+	if e.length == 0 {
+		e.first, e.previous = fixedPointError, inf
+	}
+	e.last = fixedPointError
+	e.length++
+	e.total++
+}
+
+// over applies the restart rules of PDLP.
+func (e *epochs) over() bool {
+	rising := e.last > e.previous
+	e.previous = e.last
+	return !(e.last > sufficientDecay*e.first) || rising && e.last <= necessaryDecay*e.first ||
+		float64(e.length) >= longEpoch*float64(e.total)
+}
+
+// rebalance moves the primal weight halfway, on a log scale, to where primal and dual would have travelled
+// alike. That feeds on itself, so the weight may stray from 1 only as far as the iterations so far justify.
+func (m *pdhg) rebalance(t travel, iterations int) {
+	const mostChange = 4
+	if change := math.Sqrt(math.Sqrt(t.dual / t.primal)); !math.IsNaN(change) {
+		limit := firstLimit + float64(iterations)/iterationsPerUnit
+		m.primalWeight = clamp(m.primalWeight*clamp(change, 1.0/mostChange, mostChange), 1/limit, limit)
+	}
+}
