@@ -1,5 +1,5 @@
 // Package gen generates seeded problems of about a requested number of nonzeros, from a thousand
-// to hundreds of millions. The same size and seed always give the same problem.
+// to billions. The same size and seed always give the same problem.
 package gen
 
 import (
@@ -19,6 +19,7 @@ var families = []struct {
 	make func(nonzeros int64, seed uint64) lp.Problem
 }{
 	{"covering", func(n int64, s uint64) lp.Problem { return Covering(n, s) }},
+	{"covering-long", func(n int64, s uint64) lp.Problem { return longCovering(n, s) }},
 	{"covering-valued", func(n int64, s uint64) lp.Problem { return ValuedCovering(n, s) }},
 	{"packing", func(n int64, s uint64) lp.Problem { return Packing(n, s) }},
 	{"mixed", func(n int64, s uint64) lp.Problem { return Mixed(n, lp.Minimize, s) }},

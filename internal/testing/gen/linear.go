@@ -8,14 +8,24 @@ import (
 )
 
 const (
-	perColumn  = 10
-	colsPerRow = 5
+	usualPerColumn = 10
+	colsPerRow     = 5
 )
 
 // Covering returns a weighted set cover: a 0/1 matrix with costs from 1 to 100.
 func Covering(nonzeros int64, seed uint64) *lp.Linear {
+	return setCover(nonzeros, usualPerColumn, seed)
+}
+
+// longCovering is Covering with 50 entries a column, or fewer in a problem too small for that.
+// The matrix then takes most of a job's memory, where with 10 the vectors do.
+func longCovering(nonzeros int64, seed uint64) *lp.Linear {
+	return setCover(nonzeros, int(min(max(nonzeros/500, usualPerColumn), 50)), seed)
+}
+
+func setCover(nonzeros int64, perColumn int, seed uint64) *lp.Linear {
 	s := newSource(seed)
-	a := s.pattern(nonzeros)
+	a := s.pattern(nonzeros, perColumn)
 	return &lp.Linear{A: a, Goal: lp.Minimize, Cost: s.whole(a.Cols(), 1, 100), RowLower: slices.Repeat([]float64{1}, a.Rows)}
 }
 
@@ -74,8 +84,8 @@ func LinearSystem(nonzeros int64, seed uint64) *lp.Linear {
 
 // pattern draws a 0/1 matrix with no locality. Row lengths run from about 25 to several hundred,
 // so that no uniform vector is nearly optimal. Column j < rows covers a row of its own.
-func (s source) pattern(nonzeros int64) *lp.Matrix {
-	cols := int(max(nonzeros, minNonzeros) / perColumn)
+func (s source) pattern(nonzeros int64, perColumn int) *lp.Matrix {
+	cols := int(max(nonzeros, minNonzeros)) / perColumn
 	rows := max(cols/colsPerRow, 2*perColumn)
 	label := s.shuffled(rows)
 	a := &lp.Matrix{Rows: rows, Start: make([]int64, cols+1), Index: make([]int32, 0, cols*perColumn)}
@@ -97,7 +107,7 @@ func (s source) pattern(nonzeros int64) *lp.Matrix {
 }
 
 func (s source) valued(nonzeros int64) *lp.Matrix {
-	a := s.pattern(nonzeros)
+	a := s.pattern(nonzeros, usualPerColumn)
 	a.Value = make([]float64, len(a.Index))
 	for k := range a.Value {
 		u := s.Float64()
