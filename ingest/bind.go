@@ -183,9 +183,9 @@ func (b *binder) checkType(field Field, in input) error {
 	kind := in.Type.Kind
 	switch {
 	case in.Name == "":
-	case field.Role == ID && (kind == column.Other || kind == column.Bool):
+	case field.Role == ID && (kind == column.Other || kind == column.Time || kind == column.Bool):
 		return fmt.Errorf("column %q has the type %v, but ids are integers, strings or UUIDs; cast it to one of those", in.Name, in.Type)
-	case field.Role != ID && (kind == column.Other || kind == column.UUID):
+	case field.Role != ID && (kind == column.Other || kind == column.Time || kind == column.UUID):
 		return fmt.Errorf("column %q has the type %v, but %s is a number; cast it, or map another column", in.Name, in.Type, field.Name)
 	}
 	return nil
@@ -203,12 +203,14 @@ func (b *binder) checkWhole() error {
 	return b.checkUnmapped()
 }
 
-func columnList(file *column.File) string {
+func columnList(file *column.File) string { return quotedList(columnNames(file)) }
+
+func columnNames(file *column.File) []string {
 	names := make([]string, len(file.Columns))
 	for i, c := range file.Columns {
 		names[i] = c.Name
 	}
-	return quotedList(names)
+	return names
 }
 
 func quotedList(names []string) string {

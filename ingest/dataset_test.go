@@ -16,7 +16,6 @@ func TestDatasets(t *testing.T) {
 	narrow := parquetOf(t, nil, recordOf(columnOf(t, "COL", types.Int8, "[3]"), columnOf(t, "row", types.Float64, "[4]")))
 	words := parquetOf(t, nil, recordOf(columnOf(t, "col", binary.String, `["a"]`), columnOf(t, "row", types.Int64, "[4]")))
 	empty := parquetOf(t, nil, recordOf(columnOf(t, "other", binary.String, "[]")))
-	type content = map[string]string
 	for _, c := range []struct {
 		name, paths string
 		content     content
@@ -62,11 +61,10 @@ func TestDatasets(t *testing.T) {
 		{"integers against strings", "/e", content{"/e/a": narrow, "/e/b": words}, "refused: /e/a has integer ids & /e/b has string ids"},
 		{"integers against text", "/e", content{"/e/a": narrow, "/e/b": "row,col\n1,x\n"}, "refused: /e/b, line 2 & string id & integer ids"},
 		{"a header in one part", "/e", content{"/e/a": "col,row\n1,2\n", "/e/b": "3,4\n"}, "refused: only one & header"},
-		{"Delta", "/e", content{"/e/a": one, "/e/_delta_log/0.json": "{}"}, "refused: Delta & superseded"},
+		{"above Delta", "/e", content{"/e/t/a": one, "/e/t/_delta_log/0.json": "{}"}, "refused: /e/t/ is a Delta & superseded"},
 		{"Delta by glob", "/e/*.csv", content{"/e/a.csv": one, "/e/_delta_log/0.json": "{}"}, "refused: Delta"},
 		{"Delta partition", "/e/x=1/y=2/", content{"/e/x=1/y=2/a": one, "/e/_delta_log/0.json": "{}"}, "refused: Delta"},
-		{"Iceberg", "/e", content{"/e/data/a": one, "/e/metadata/v1.metadata.json": "{}"}, "refused: Iceberg & superseded"},
-		{"Iceberg data", "/e/data", content{"/e/data/a": one, "/e/metadata/v1.metadata.json": "{}"}, "refused: Iceberg"},
+		{"Iceberg data", "/e/data", content{"/e/data/a": one, "/e/metadata/v1.metadata.json": "{}"}, "refused: Iceberg & where"},
 		{"Hudi", "/e", content{"/e/a": one, "/e/.hoodie/hoodie.properties": "x"}, "refused: Hudi"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

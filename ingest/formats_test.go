@@ -104,7 +104,6 @@ func TestDeclaredIDs(t *testing.T) {
 }
 
 func TestFirstRules(t *testing.T) {
-	type content = map[string]string
 	for want, content := range map[string]content{
 		"4 3; 1 2; 2 3; 3 4":    {"/e/a": "4 3\n1 2\n2 3\n3 4\n"},
 		"1 1 1; 1 1 5":          {"/e/a": "%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 5\n"},

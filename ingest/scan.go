@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
+	"github.com/batchlp/batchlp/ingest/internal/object"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 )
@@ -55,20 +56,21 @@ func (t *Table) Scan(ctx context.Context, threads int, ids []IDType, newConsumer
 	}
 	tasks := t.tasks()
 	var (
-		next   atomic.Int64
-		group  errgroup.Group
-		turn   turns
-		failed = newFirstFailure()
+		next      atomic.Int64
+		delivered atomic.Bool
+		group     errgroup.Group
+		turn      object.Turns
+		failed    = newFirstFailure()
 	)
 	workers := min(t.workers(threads), len(tasks))
 	if workers > threads {
-		turn = make(turns, threads)
+		turn = make(object.Turns, threads)
 	}
 	for range workers {
-		w := &worker{table: t, ids: ids, consume: newConsumer(), turn: turn, converters: make([]converter, len(t.Bindings))}
+		w := &worker{table: t, ids: ids, consume: newConsumer(), delivered: &delivered, turn: turn, converters: make([]converter, len(t.Bindings))}
 		group.Go(func() error {
-			turn.take()
-			defer turn.leave()
+			turn.Take()
+			defer turn.Leave()
 			for i := int(next.Add(1) - 1); i < len(tasks) && !failed.before(i); i = int(next.Add(1) - 1) {
 				failed.set(i, w.run(ctx, tasks[i], func() bool { return failed.before(i) }))
 			}
@@ -76,6 +78,9 @@ func (t *Table) Scan(ctx context.Context, threads int, ids []IDType, newConsumer
 		})
 	}
 	_ = group.Wait() // The workers return no errors.
+	if failed.err == nil && len(t.where) > 0 && !delivered.Load() {
+		return noMatch(t.Name, t.where)
+	}
 	return failed.err
 }
 
@@ -110,21 +115,6 @@ func (t *Table) workers(threads int) int {
 	return max(threads, 1)
 }
 
-// turns bounds how many goroutines compute at once. A nil one sets no bound.
-type turns chan struct{}
-
-func (t turns) take() {
-	if t != nil {
-		t <- struct{}{}
-	}
-}
-
-func (t turns) leave() {
-	if t != nil {
-		<-t
-	}
-}
-
 // firstFailure keeps the error of the lowest-numbered task that has one.
 type firstFailure struct {
 	mu   sync.Mutex
@@ -153,22 +143,23 @@ type worker struct {
 	table      *Table
 	ids        []IDType
 	consume    Consumer
-	turn       turns
+	delivered  *atomic.Bool
+	turn       object.Turns
 	converters []converter
 }
 
 // run reads one piece, unless it is given up on the way.
 func (w *worker) run(ctx context.Context, t task, givenUp func() bool) error {
-	src := &objectSource{ctx: ctx, store: w.table.store, object: t.part.Object, turn: w.turn}
+	src := object.NewSource(ctx, w.table.store, t.part.Object, w.turn)
 	var ours error // an error that is not the decoder's
 	err := func() (err error) {
-		defer src.explain(&err)
+		defer src.Explain(&err)
 		return t.piece.Read(src, func(rows *column.Rows) error {
 			if ours = ctx.Err(); ours == nil && givenUp() {
 				ours = context.Canceled
 			}
 			if ours == nil {
-				ours = w.deliver(&Batch{Bytes: src.fetched.Swap(0), uri: t.part.URI, rows: rows}, t.part)
+				ours = w.deliver(&Batch{Bytes: src.Fetched.Swap(0), uri: t.part.URI, rows: rows}, t.part)
 			}
 			return ours
 		})
@@ -207,5 +198,6 @@ func (w *worker) deliver(batch *Batch, p *part) (err error) {
 		fields, columns = append(fields, arrow.Field{Name: w.table.Bindings[f].Name, Type: converted.DataType()}), append(columns, converted)
 	}
 	batch.Record = array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(batch.rows.Len))
+	w.delivered.Store(true)
 	return w.consume(batch)
 }

@@ -4,21 +4,17 @@ import (
 	"context"
 	"fmt"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"strings"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
+	"github.com/batchlp/batchlp/ingest/internal/lake"
 	"github.com/batchlp/batchlp/ingest/internal/listing"
 	"github.com/batchlp/batchlp/ingest/internal/textfile"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
-const (
-	// parallelOpens hides the latency of fetching many footers.
-	parallelOpens = 16
-	maxWarnings   = 10
-)
+const maxWarnings = 10
 
 // Table is a source whose files are listed and pinned, and whose columns are matched to fields.
 type Table struct {
@@ -37,6 +33,7 @@ type Table struct {
 	store store.Store
 	parts []*part
 	rules Rules
+	where map[string]string
 }
 
 // Binding says where a field's values come from: a column or, if Column is empty, a constant.
@@ -62,6 +59,8 @@ type part struct {
 	// inputs has an entry for each field.
 	inputs []input
 	pieces []column.Piece
+	// filter is nil unless the rows are tested one by one.
+	filter *filter
 }
 
 func (p *part) isEmpty() bool { return p.file.Exact && p.file.Rows == 0 }
@@ -74,30 +73,27 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 	if err := checkMappings(source, fields); err != nil {
 		return nil, err
 	}
-	listed, warnings, err := listing.List(ctx, st, source.Paths, source.Rules != FirstRules)
+	listed, err := listing.List(ctx, st, source.Paths, lake.Query{Snapshot: source.Snapshot, Where: source.Where}, source.Rules != FirstRules)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Table, err)
 	}
-	t := &Table{Name: source.Table, store: st, rules: source.Rules, parts: make([]*part, len(listed))}
-	for _, warning := range warnings {
+	t := &Table{Name: source.Table, Snapshot: listed.Snapshot, store: st, rules: source.Rules, where: source.Where}
+	for _, warning := range listed.Warnings {
 		t.warn(t.Name + ": " + warning)
 	}
 	hints := textHints(source, fields)
-	failed := newFirstFailure()
-	var group errgroup.Group
-	group.SetLimit(parallelOpens)
-	for i, object := range listed {
-		group.Go(func() error {
-			if !failed.before(i) {
-				file, err := openFile(ctx, st, object.Object, hints)
-				t.parts[i] = &part{Part: object, file: file}
-				failed.set(i, err)
-			}
-			return nil
-		})
+	t.parts, err = lake.Each(listed.Parts, func(listed listing.Part) (*part, error) { return t.openPart(ctx, listed, hints) })
+	if err != nil {
+		return nil, err
 	}
-	if _ = group.Wait(); failed.err != nil { // The tasks return no errors.
-		return nil, failed.err
+	if t.parts = slices.DeleteFunc(t.parts, func(p *part) bool { return p == nil }); len(t.parts) == 0 {
+		return nil, noMatch(t.Name, t.where)
+	}
+	if err := t.estimateMatches(ctx); err != nil {
+		return nil, err
+	}
+	for _, o := range listed.Deletes {
+		t.Objects = append(t.Objects, Object{t.Name, o.URI, o.Size, o.Version})
 	}
 	if err := t.bind(source, fields); err != nil {
 		return nil, err
@@ -105,9 +101,33 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 	return t, nil
 }
 
+// openPart returns nil for a file that has no row that is asked for.
+func (t *Table) openPart(ctx context.Context, listed listing.Part, hints textfile.Hints) (*part, error) {
+	if !mayMatch(listed.Partitions, t.where) {
+		return nil, nil
+	}
+	file, err := openFile(ctx, t.store, listed.Object, hints, listed.InTable != nil)
+	if err != nil {
+		return nil, err
+	}
+	if listed.InTable != nil {
+		if file, err = listed.InTable.View(file); err != nil {
+			return nil, fault.Data.Errorf("%s: %w", listed.URI, err)
+		}
+	}
+	p := &part{Part: listed, file: file}
+	switch matches, err := p.restrict(t.where); {
+	case err != nil:
+		return nil, fault.Data.Errorf("%s: %w", p.URI, err)
+	case !matches:
+		return nil, nil
+	}
+	return p, nil
+}
+
 // OpenVector opens a file that has id columns of any names, and then a Signed column called value.
 func OpenVector(ctx context.Context, st store.Store, object store.Object) (*Table, error) {
-	file, err := openFile(ctx, st, object, textfile.Hints{})
+	file, err := openFile(ctx, st, object, textfile.Hints{}, false)
 	if err != nil {
 		return nil, err
 	}
@@ -143,6 +163,7 @@ func (t *Table) bind(source Source, fields []Field) error {
 	for _, p := range t.parts {
 		t.Objects = append(t.Objects, Object{t.Name, p.URI, p.Size, p.Version})
 	}
+	slices.SortStableFunc(t.Objects, func(a, b Object) int { return strings.Compare(a.URI, b.URI) })
 	// Writers give empty parts any schema or none, so one counts only where there is nothing else.
 	filled := slices.DeleteFunc(slices.Clone(t.parts), (*part).isEmpty)
 	if len(filled) == 0 {

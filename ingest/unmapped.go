@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -66,6 +67,7 @@ func (b *binder) unmapped() (columns []column.Column) {
 		case c.Index, strings.HasPrefix(c.Name, "__index_level_"),
 			slices.ContainsFunc(b.part.inputs, func(in input) bool { return in.position == i }),
 			slices.ContainsFunc(b.part.Partitions, func(p listing.Partition) bool { return isName(p.Key) }),
+			slices.ContainsFunc(slices.Collect(maps.Keys(b.source.Where)), isName),
 			slices.ContainsFunc(b.fields, func(f Field) bool { return isName(f.Name) || isName(b.source.columnOf(f)) }):
 		default:
 			columns = append(columns, c)

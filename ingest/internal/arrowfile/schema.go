@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
 )
@@ -175,11 +176,11 @@ func storageOf(f table) storage {
 		return simple(column.Binary, 8)
 	case typeBinaryView:
 		return simple(column.Binary, viewSize)
-	case typeDate, typeTime, typeTimestamp, typeInterval, typeDuration:
-		return storage{typ: column.Unsupported("date or time")}
+	case typeTime, typeInterval, typeDuration:
+		return storage{typ: column.Unsupported("time of day or duration")}
 	case typeRunEnd:
 		return storage{typ: column.Unsupported("run-end encoded")}
-	case typeInt, typeFloat, typeDecimal, typeFixedBinary:
+	case typeInt, typeFloat, typeDecimal, typeFixedBinary, typeDate, typeTimestamp:
 		if details, ok := f.child(fieldType); ok {
 			return sizedStorage(tag, details, string(f.metadata(fieldMetadata, "ARROW:extension:name")))
 		}
@@ -201,6 +202,15 @@ func sizedStorage(tag int, details table, extension string) storage {
 	case typeDecimal:
 		if bits := details.int32(2, 128); slices.Contains([]int{32, 64, 128, 256}, bits) {
 			return storage{column.DecimalType(details.int32(0, 0), details.int32(1, 0)), tag, bits / 8}
+		}
+	case typeDate:
+		if details.offset(0) != 0 && details.int16(0) == 0 { // The unit that goes unsaid is the millisecond.
+			return storage{column.TimeType(column.Day), typeInt, 4}
+		}
+		return storage{column.TimeType(time.Millisecond), typeInt, 8}
+	case typeTimestamp:
+		if ticks, unit := []time.Duration{time.Second, time.Millisecond, time.Microsecond, time.Nanosecond}, details.int16(0); unit >= 0 && unit < len(ticks) {
+			return storage{column.TimeType(ticks[unit]), typeInt, 8}
 		}
 	case typeFixedBinary:
 		if width := details.int32(0, 0); width == 16 && extension == "arrow.uuid" {

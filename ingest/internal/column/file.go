@@ -5,6 +5,7 @@ package column
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -41,7 +42,9 @@ type File struct {
 type Column struct {
 	Name string
 	Type Type
-	// Index marks a column that only numbers the rows, as pandas' index does.
+	// ID is a Parquet field id, or 0.
+	ID int32
+	// Index marks a column that is no misnamed field: pandas' index, or a table's partition.
 	Index bool
 	// Sample describes the first cells of a Text column.
 	Sample Sample
@@ -52,6 +55,10 @@ type Column struct {
 	Bytes int64
 	// Declared is n where the file says that the column's ids are 1 to n.
 	Declared int64
+	// Constant, unless nil, is the value in every row.
+	Constant *Value
+	// Narrow, unless nil, makes the file skip the runs of rows that cannot have the value. It returns how many are left.
+	Narrow func(Value) int64
 }
 
 // Piece is a run of rows that one goroutine reads.
@@ -89,10 +96,16 @@ type Rows struct {
 	// First is the index of the first row in its file. Text has the line number of each row instead.
 	First int64
 	Lines []int64
+	// from, unless nil, is the batch whose rows these picks are. It knows their places.
+	from  *Rows
+	picks []int32
 }
 
 // Place names row i for people.
 func (r *Rows) Place(i int) string {
+	if r.from != nil {
+		return r.from.Place(int(r.picks[i]))
+	}
 	if r.Lines != nil {
 		return fmt.Sprintf("line %d", r.Lines[i])
 	}
@@ -102,6 +115,14 @@ func (r *Rows) Place(i int) string {
 // Fold returns the form in which column names are compared.
 func Fold(name string) string {
 	return strings.ToLower(strings.TrimSpace(strings.Trim(name, "\ufeff\u200b")))
+}
+
+// Find returns the index of a name, or else of the first that folds to the same, or −1.
+func Find(names []string, name string) int {
+	if i := slices.Index(names, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(names, func(other string) bool { return Fold(other) == Fold(name) })
 }
 
 // Fetch reads length bytes at offset into buf's storage. A range outside the object is an error.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 )
 
 // Kind is a family of types.
@@ -22,15 +23,18 @@ const (
 	String
 	Binary
 	UUID
+	Time // a date or a timestamp, which rows can only be picked by
 	Text // cells of a text file, which may spell anything
 )
 
 // Type is a column's type.
 type Type struct {
 	Kind Kind
-	// Bits is the width of an Int, Uint or Float.
+	// Bits is the width of an Int, Uint or Float, or of a Binary that has one.
 	Bits             int
 	Precision, Scale int
+	// Tick is the unit of a Time.
+	Tick time.Duration
 	// Name says what an Other is.
 	Name string
 	// Notation is how a Text column writes fractions.
@@ -52,6 +56,11 @@ func (t Type) String() string {
 		return fmt.Sprintf("float%d", t.Bits)
 	case Decimal:
 		return fmt.Sprintf("decimal(%d,%d)", t.Precision, t.Scale)
+	case Time:
+		if t.Tick == Day {
+			return "date"
+		}
+		return "timestamp"
 	case Other:
 		return t.Name
 	}
@@ -63,7 +72,7 @@ type Layout int
 
 // The layouts. A Decimal is an unscaled integer, in Ints or as big-endian two's complement bytes.
 const (
-	InInts   Layout = iota // Bool, Int, the bits of a Uint, and Decimal
+	InInts   Layout = iota // Bool, Int, Time, the bits of a Uint, and Decimal
 	InFloats               // Float
 	InBytes                // value i is Data[Offsets[i]:Offsets[i+1]]
 	InDict                 // value i is entry Indexes[i] of Dict, which is InBytes
@@ -164,7 +173,7 @@ func (v *Vector) Lookup(dict *Vector) error {
 	return nil
 }
 
-func gather[T int64 | float64](dst, dict []T, indexes []int32) []T {
+func gather[T bool | int32 | int64 | float64](dst, dict []T, indexes []int32) []T {
 	dst = Resize(dst, len(indexes))
 	for i, index := range indexes {
 		dst[i] = dict[index]

@@ -5,11 +5,64 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/batchlp/batchlp/ingest/internal/delta"
+	"github.com/batchlp/batchlp/ingest/internal/iceberg"
+	"github.com/batchlp/batchlp/ingest/internal/lake"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
-// refuseTableFormats fails if the parts belong to a table whose log says which files are current.
+const hudi = "a Hudi"
+
+// tableReader reads one format of table.
+type tableReader func(context.Context, *lake.Folder, lake.Query) (*lake.Snapshot, error)
+
+// readerOf returns nil for a folder that is no table. One that is both is Delta, whose Iceberg metadata may lag.
+func readerOf(folder *lake.Folder) tableReader {
+	switch {
+	case len(folder.In(delta.Log)) > 0:
+		return delta.Read
+	case slices.ContainsFunc(folder.In(iceberg.Metadata), func(o store.Object) bool { return iceberg.IsMetadata(o.URI) }):
+		return iceberg.Read
+	}
+	return nil
+}
+
+func (l *lister) readMetadataFile(ctx context.Context, file store.Object) ([]Part, error) {
+	folder := &lake.Folder{Store: l.st, Root: store.Dir(file.URI)}
+	if store.Base(folder.Root) == iceberg.Metadata {
+		folder.Root = store.Dir(folder.Root)
+	}
+	var err error
+	if folder.Objects, err = l.st.List(ctx, folder.Root); err != nil && fault.KindOf(err) != fault.Denied {
+		return nil, err
+	}
+	return l.readTable(ctx, folder, func(ctx context.Context, folder *lake.Folder, query lake.Query) (*lake.Snapshot, error) {
+		return iceberg.ReadFrom(ctx, folder, file, query)
+	})
+}
+
+func (l *lister) readTable(ctx context.Context, folder *lake.Folder, read tableReader) ([]Part, error) {
+	query := lake.Query{Where: l.where}
+	if i := len(l.snapshots); i < len(l.pins) {
+		query.Snapshot = strings.TrimSpace(l.pins[i])
+	}
+	snapshot, err := read(ctx, folder, query)
+	if err != nil {
+		return nil, err
+	}
+	if len(snapshot.Files) == 0 && len(l.where) == 0 {
+		return nil, fault.Data.Errorf("%s has no rows in snapshot %s; check that its writer has finished", folder.Root, snapshot.ID)
+	}
+	l.snapshots, l.deletes = append(l.snapshots, snapshot.ID), append(l.deletes, snapshot.Deletes...)
+	parts := make([]Part, len(snapshot.Files))
+	for i, file := range snapshot.Files {
+		parts[i] = Part{Object: file.Object, InTable: file}
+	}
+	return parts, nil
+}
+
+// refuseTableFormats fails if the parts were listed from a table, whose log says which files are current.
 func refuseTableFormats(objects []store.Object, parts []Part) error {
 	checked := map[string]bool{}
 	for _, object := range objects {
@@ -19,8 +72,11 @@ func refuseTableFormats(objects []store.Object, parts []Part) error {
 		}
 		checked[table] = true
 		if len(parts) == 0 || slices.ContainsFunc(parts, func(p Part) bool { return strings.HasPrefix(p.URI, table) }) {
-			return fault.Data.Errorf("%s is %s table: its folder keeps superseded and deleted rows, and listing it would read them; "+
-				"export the current snapshot to plain Parquet and name that", table, format)
+			fix := "give that folder itself as the path, and pick rows with where"
+			if format == hudi {
+				fix = "export the current snapshot to plain Parquet and name that"
+			}
+			return fault.Data.Errorf("%s is %s table: its folder keeps superseded and deleted rows, and listing it would read them; %s", table, format, fix)
 		}
 	}
 	return nil
@@ -32,9 +88,9 @@ func tableOf(uri string) (folder, format string) {
 		return before + "/", "a Delta Lake"
 	}
 	if before, _, ok := strings.Cut(uri, "/.hoodie/"); ok {
-		return before + "/", "a Hudi"
+		return before + "/", hudi
 	}
-	if before, ok := strings.CutSuffix(store.Dir(uri), "/metadata"); ok && strings.Contains(store.Base(uri), ".metadata.json") {
+	if before, ok := strings.CutSuffix(store.Dir(uri), "/metadata"); ok && iceberg.IsMetadata(uri) {
 		return before + "/", "an Iceberg"
 	}
 	return "", ""
@@ -49,9 +105,9 @@ func (l *lister) logsAbove(ctx context.Context, root string) []store.Object {
 		folder = store.Dir(folder)
 		var candidates []string
 		if name == "data" {
-			candidates = []string{"metadata"}
+			candidates = []string{iceberg.Metadata}
 		} else if strings.Contains(name, "=") {
-			candidates = []string{"_delta_log", ".hoodie", streamLog}
+			candidates = []string{delta.Log, ".hoodie", streamLog}
 		} else {
 			break
 		}

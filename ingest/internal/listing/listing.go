@@ -11,6 +11,9 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/batchlp/batchlp/ingest/internal/delta"
+	"github.com/batchlp/batchlp/ingest/internal/iceberg"
+	"github.com/batchlp/batchlp/ingest/internal/lake"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 )
@@ -22,6 +25,8 @@ type Part struct {
 	store.Object
 	// Partitions are its key=value folders, outermost first.
 	Partitions []Partition
+	// InTable is what a table's log says about the file, or nil.
+	InTable *lake.File
 }
 
 // Partition is a folder that gives all rows below it a value.
@@ -31,16 +36,34 @@ type Partition struct {
 	Outer bool
 }
 
-// List returns the parts that paths name, each once and ordered by URI, and warnings about them.
-func List(ctx context.Context, st store.Store, paths []string, obeyCommits bool) ([]Part, []string, error) {
-	l := lister{st: st, commits: obeyCommits, probed: map[string][]store.Object{}}
+// Listing is what a source's paths name.
+type Listing struct {
+	// Parts are ordered by URI, and each is there once.
+	Parts []Part
+	// Deletes are the files that delete rows of tables.
+	Deletes []store.Object
+	// Snapshot has the ids of the tables' snapshots, in the order of the paths and with commas between.
+	Snapshot string
+	Warnings []string
+}
+
+// List finds the parts that paths name. The query is for those that are tables.
+func List(ctx context.Context, st store.Store, paths []string, query lake.Query, obeyCommits bool) (*Listing, error) {
+	l := lister{st: st, where: query.Where, commits: obeyCommits, probed: map[string][]store.Object{}}
+	if query.Snapshot != "" {
+		l.pins = strings.Split(query.Snapshot, ",")
+	}
 	var parts []Part
 	for _, path := range paths {
 		found, err := l.list(ctx, path)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		parts = append(parts, found...)
+	}
+	if len(l.pins) > 0 && len(l.pins) != len(l.snapshots) {
+		return nil, fault.Usage.Errorf("snapshot is %q, but %d of the paths are Delta or Iceberg tables; give one snapshot for each, or remove it",
+			query.Snapshot, len(l.snapshots))
 	}
 	slices.SortStableFunc(parts, func(a, b Part) int { return strings.Compare(a.URI, b.URI) })
 	listed := len(parts)
@@ -48,14 +71,20 @@ func List(ctx context.Context, st store.Store, paths []string, obeyCommits bool)
 	if listed > len(parts) {
 		l.warnings = append(l.warnings, fmt.Sprintf("the paths overlap in %d files, each of which is read once", listed-len(parts)))
 	}
-	return parts, l.warnings, nil
+	slices.SortFunc(l.deletes, func(a, b store.Object) int { return strings.Compare(a.URI, b.URI) })
+	deletes := slices.CompactFunc(l.deletes, func(a, b store.Object) bool { return a.URI == b.URI })
+	return &Listing{Parts: parts, Deletes: deletes, Snapshot: strings.Join(l.snapshots, ","), Warnings: l.warnings}, nil
 }
 
 type lister struct {
-	st      store.Store
-	commits bool
+	st store.Store
+	// pins has the snapshot to read of each table, or nothing, and snapshots those that were read.
+	pins, snapshots []string
+	where           map[string]string
+	commits         bool
 	// probed has the logs that were looked for above the paths.
 	probed   map[string][]store.Object
+	deletes  []store.Object
 	warnings []string
 }
 
@@ -66,6 +95,8 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		var object store.Object
 		object, statErr = l.st.Stat(ctx, path)
 		switch kind := fault.KindOf(statErr); {
+		case statErr == nil && iceberg.IsMetadata(path):
+			return l.readMetadataFile(ctx, object)
 		case statErr == nil && object.Size > 0:
 			return []Part{newPart(object, store.Dir(path))}, nil
 		case statErr == nil: // Some S3 tools mark a folder with an empty object of its name.
@@ -75,6 +106,9 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		case kind != fault.Denied: // S3 denies a look at an absent key to those who may list only some prefixes.
 			return nil, statErr
 		}
+	}
+	if store.Base(path) == delta.Log {
+		path = store.Dir(path)
 	}
 	root, pattern := path, ""
 	objects, err := l.st.List(ctx, path)
@@ -92,6 +126,10 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		return nil, err
 	case len(objects) == 0:
 		return nil, fault.Missing.Errorf("%s does not exist, or has no files; check the path", path)
+	}
+	folder := &lake.Folder{Store: l.st, Root: strings.TrimSuffix(root, "/"), Objects: objects}
+	if read := readerOf(folder); read != nil && pattern == "" {
+		return l.readTable(ctx, folder, read)
 	}
 	parts := l.choose(root, pattern, objects)
 	withLogs := append(slices.Clip(objects), l.logsAbove(ctx, root)...)

@@ -49,8 +49,11 @@ func TestApacheCorpus(t *testing.T) {
 			file, err := parquetfile.Open(src)
 			check(t, err)
 			for c, described := range file.Columns {
+				if described.Type.Kind == column.Time {
+					continue // The reference holds INT96 otherwise.
+				}
 				if described.Type.Kind == column.Other {
-					if name := described.Type.Name; name != "date or time" && name != "list, map or struct" {
+					if name := described.Type.Name; name != "time of day" && name != "list, map or struct" {
 						t.Errorf("%s is refused as %s", described.Name, name)
 					}
 					continue

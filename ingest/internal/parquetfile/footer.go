@@ -5,6 +5,7 @@
 package parquetfile
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -32,9 +33,10 @@ type file struct {
 	groups []rowGroup
 }
 
-// leaf is a top-level column. Only one that is not an Other has the remaining fields.
+// leaf is a top-level column. One that is an Other has only a name and an id.
 type leaf struct {
 	name     string
+	id       int32
 	typ      column.Type
 	physical format.Type
 	width    int
@@ -53,6 +55,8 @@ type chunk struct {
 	codec                      format.CompressionCodec
 	// unreadable is reported only if the column is wanted.
 	unreadable error
+	// lo and hi are the statistics of an Ordered column, if it has them.
+	lo, hi []byte
 }
 
 // Open reads a file's footer.
@@ -139,6 +143,9 @@ func (f *file) locate(group *format.RowGroup, dataEnd int64) []chunk {
 		case c.offset < int64(len(Magic)) || c.size <= 0 || c.size > dataEnd-c.offset || c.uncompressed < 0 || c.uncompressed > maxRows:
 			c.unreadable = column.Damaged("it claims %d bytes at offset %d, outside the file's data", c.size, c.offset)
 		}
+		if l.typ.Ordered() && l.physical != format.Int96 {
+			c.lo, c.hi = bytes.Clone(meta.Statistics.MinValue), bytes.Clone(meta.Statistics.MaxValue)
+		}
 		if c.unreadable != nil {
 			c = chunk{unreadable: c.unreadable}
 		}
@@ -157,13 +164,39 @@ func (f *file) describe(meta *format.FileMetaData) []column.Column {
 	columns := make([]column.Column, len(f.leaves))
 	for i, l := range f.leaves {
 		c := &columns[i]
-		*c = column.Column{Name: l.name, Type: l.typ, Index: slices.Contains(index, l.name)}
+		*c = column.Column{Name: l.name, Type: l.typ, ID: l.id, Index: slices.Contains(index, l.name)}
+		c.Narrow = func(value column.Value) int64 { return f.narrow(i, value) }
 		c.Min, c.Max, c.Bounded = l.bounds(meta.RowGroups)
 		for _, group := range f.groups {
 			c.Bytes += group.chunks[i].uncompressed
 		}
 	}
 	return columns
+}
+
+// narrow drops the row groups whose statistics rule out a value of column c, and counts the rows left.
+func (f *file) narrow(c int, value column.Value) (rows int64) {
+	l := &f.leaves[c]
+	f.groups = slices.DeleteFunc(f.groups, func(group rowGroup) bool {
+		lo, hasLo := l.statistic(group.chunks[c].lo)
+		hi, hasHi := l.statistic(group.chunks[c].hi)
+		return hasLo && hasHi && !l.typ.Between(lo, value, hi)
+	})
+	for _, group := range f.groups {
+		rows += group.rows
+	}
+	return rows
+}
+
+func (l *leaf) statistic(stored []byte) (column.Value, bool) {
+	var v column.Vector
+	switch {
+	case l.typ.Kind == column.String:
+		return column.Value{Bytes: stored}, len(stored) > 0
+	case len(stored) == 0 || len(stored) != l.width || l.plain(&v, stored, 1) != nil:
+		return column.Value{}, false
+	}
+	return v.At(0, l.typ), true
 }
 
 // bounds merges the statistics of a numeric column, if every row group has them.

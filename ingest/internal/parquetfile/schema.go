@@ -1,6 +1,8 @@
 package parquetfile
 
 import (
+	"time"
+
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
@@ -18,6 +20,7 @@ func topLevel(schema []format.SchemaElement) (leaves []leaf, leafCount int, err 
 		element := &schema[i+1]
 		if nested == 0 {
 			leaves = append(leaves, newLeaf(element, leafCount))
+			leaves[len(leaves)-1].id = element.FieldID
 		} else {
 			nested--
 		}
@@ -44,6 +47,8 @@ func newLeaf(e *format.SchemaElement, position int) leaf {
 		l.width = 4
 	case format.Int64, format.Double:
 		l.width = 8
+	case format.Int96:
+		l.width = 12
 	case format.FixedLenByteArray:
 		if l.width = int(e.TypeLength.V); l.width <= 0 {
 			return leaf{name: e.Name, typ: column.Unsupported("malformed binary")}
@@ -69,6 +74,10 @@ func annotation(e *format.SchemaElement) format.LogicalTypeValue {
 		return &format.IntType{BitWidth: 8 << (converted - deprecated.Int8), IsSigned: true}
 	case converted == deprecated.Date:
 		return &format.DateType{}
+	case converted == deprecated.TimestampMillis:
+		return &format.TimestampType{Unit: format.TimeUnit{Value: &format.MilliSeconds{}}}
+	case converted == deprecated.TimestampMicros:
+		return &format.TimestampType{Unit: format.TimeUnit{Value: &format.MicroSeconds{}}}
 	case converted == deprecated.Json:
 		return &format.JsonType{}
 	case converted == deprecated.Bson:
@@ -109,8 +118,16 @@ func (l *leaf) typeOf(logical format.LogicalTypeValue) column.Type {
 		}
 	case *format.NullType:
 		return column.Type{Kind: column.Null}
-	case *format.DateType, *format.TimeType, *format.TimestampType:
-		return column.Unsupported("date or time")
+	case *format.DateType:
+		if integer {
+			return column.TimeType(column.Day)
+		}
+	case *format.TimestampType:
+		if integer && t.Unit.Value != nil {
+			return column.TimeType(t.Unit.Value.Duration())
+		}
+	case *format.TimeType:
+		return column.Unsupported("time of day")
 	}
 	return column.Unsupported(logical.String())
 }
@@ -124,9 +141,9 @@ func (l *leaf) bareType() column.Type {
 	case format.Float, format.Double:
 		return column.Type{Kind: column.Float, Bits: 8 * l.width}
 	case format.ByteArray, format.FixedLenByteArray:
-		return column.Type{Kind: column.Binary}
+		return column.Type{Kind: column.Binary, Bits: 8 * l.width}
 	case format.Int96:
-		return column.Unsupported("date or time")
+		return column.TimeType(time.Microsecond)
 	}
 	return column.Unsupported("unknown")
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/parquet-go/parquet-go/encoding/alp"
 	"github.com/parquet-go/parquet-go/format"
@@ -66,10 +67,23 @@ func (l *leaf) plain(v *column.Vector, data []byte, n int) error {
 		v.SetFloats(data[:n*l.width], 8*l.width)
 	case l.physical == format.Int32 || l.physical == format.Int64:
 		v.SetIntegers(data[:n*l.width], 8*l.width, l.typ.Kind != column.Uint)
+	case l.physical == format.Int96:
+		setInt96(v, data[:n*l.width])
 	case l.width > 0:
 		v.SetFixed(data[:n*l.width], l.width)
 	}
 	return nil
+}
+
+// setInt96 reads timestamps that are nanoseconds and then a Julian day, as microseconds.
+func setInt96(v *column.Vector, data []byte) {
+	const julianEpoch = 2440588
+	v.Layout = column.InInts
+	for stamp := range slices.Chunk(data, 12) {
+		days := int64(binary.LittleEndian.Uint32(stamp[8:])) - julianEpoch
+		v.Ints = append(v.Ints, days*column.Day.Microseconds()+int64(binary.LittleEndian.Uint64(stamp))/1000)
+	}
+	v.Len = len(v.Ints)
 }
 
 func plainStrings(v *column.Vector, data []byte, n int) error {
