@@ -109,7 +109,7 @@ func TestNumberTypes(t *testing.T) {
 		{types.Int16, "[1, -3]", "refused: row 2 & -3"},
 		{&arrow.Decimal128Type{Precision: 20, Scale: 1}, `["1", "-2.5"]`, "refused: row 2 & -2.5"},
 		{types.Float64, `["NaN", 1]`, "refused: row 1 & NaN"},
-		{types.Date32, "[1, 2]", "refused: date or time"},
+		{types.Date32, "[1, 2]", "refused: type date"},
 		{arrow.ListOf(types.Int8), "[[1], [2]]", "refused: list"},
 	} {
 		t.Run(c.typ.String(), func(t *testing.T) {
