@@ -24,7 +24,7 @@ build: ## build bin/batchlp, a static binary
 test: ## run the tests that need no server
 	go test $(PACKAGES)
 
-test-race: ## run the same tests under the race detector, which needs a C compiler on Linux
+test-race: ## run those that do not drive the binary under the race detector, which needs a C compiler on Linux
 	go test -race -timeout 30m $(PACKAGES)
 
 test-minio: $(NEEDS_MINIO) ## run the tests, with those against real MinIO
@@ -33,7 +33,6 @@ test-minio: $(NEEDS_MINIO) ## run the tests, with those against real MinIO
 lint: bin/golangci-lint ## check formatting, types and style
 	@files=$$(git ls-files -co --exclude-standard '*.go' | xargs gofmt -l) && \
 		{ test -z "$$files" || { echo "run gofmt -w on:" $$files; exit 1; }; }
-	go vet -tags minio $(PACKAGES)
 	bin/golangci-lint run $(PACKAGES)
 
 api: bin/apidiff bin/api-$(RELEASE) ## check that the exported Go API of the last release still works

@@ -18,6 +18,7 @@ const (
 	terminationLog = "/dev/termination-log"
 	retries        = 4
 	// graceSeconds is the time between SIGTERM and SIGKILL, in which batchlp saves its vectors.
+	// A node that is short of memory or disk evicts pods without it.
 	graceSeconds = 30
 	// lateStartSeconds is how late a scheduled run may start. An hour holds fewer than the 100 missed
 	// starts after which Kubernetes gives up on a CronJob, whatever the schedule.

@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -106,8 +108,12 @@ var buildBinary = sync.OnceValues(func() (string, error) {
 })
 
 // Binary returns the path of batchlp, built once for the package's tests. It needs Main.
+// Under the race detector it skips the test, which would only run the same plain binary again.
 func Binary(t testing.TB) string {
 	t.Helper()
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("skipped: the race detector cannot see into the binary")
+	}
 	if binaryFolder == "" {
 		t.Fatal("testenv.Binary needs a TestMain that calls testenv.Main")
 	}
