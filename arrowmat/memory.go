@@ -26,6 +26,8 @@ const (
 	wideCols, costedShare, wideShare = 3, 0.35, 0.65
 	// Facility location's working set has about half of the pairs, in three copies.
 	pairBytes, clientBytes = 27, 200
+	// With capacities, penalties, bounds or a count it has all pairs twice, and about half in its working set.
+	limitedPairBytes = 36
 	// While loading, an id that is not a small integer has a slot in a hash table and an entry in a sort.
 	hashedIDBytes = 36
 	// edgesPerID is a low guess at the number of ids where nothing tells it.
@@ -42,8 +44,8 @@ const (
 type footprint struct {
 	kind *kind.Kind
 	goal lp.Goal
-	// equations says that every row is one.
-	equations bool
+	// equations says that every row is one, and limited that facility location has more than costs and weights.
+	equations, limited bool
 	// listed counts the rows of edges, and edges those left once repeats are merged.
 	listed, edges int64
 	valued        heldNumbers
@@ -80,6 +82,9 @@ func (f footprint) peak() int64 {
 func (f footprint) solving(perEdge int64) int64 {
 	switch f.kind.Form {
 	case kind.Siting:
+		if f.limited {
+			return f.edges*limitedPairBytes + f.things*clientBytes
+		}
 		return f.edges*pairBytes + f.things*clientBytes
 	case kind.Graph:
 		nonzeros, rows, cols := graphForms[Kind(f.kind.Name)].size(f.things, f.edges)
@@ -165,7 +170,11 @@ func (p *Plan) guess() (low, high footprint) {
 		b := edges.Bindings[2+field]
 		return b.Bounded && b.Min == value && b.Max == value
 	})
+	low.limited = p.spec.MaxOpen > 0
 	for _, s := range p.spaces {
+		for f, b := range s.bindings {
+			low.limited = low.limited || s.schema.Fields[f].Later && !b.Omit
+		}
 		if s.side != nil {
 			low.buffers = max(low.buffers, s.side.Memory(p.spec.Threads))
 		}

@@ -71,6 +71,16 @@ func TestThePapersAlgorithmsRefuseWhatTheyDoNotCover(t *testing.T) {
 	}
 }
 
+func TestThePapersAlgorithmsRefuseSitesThatAreFixed(t *testing.T) {
+	for lower, want := range map[string]fault.Kind{"0": 0, "1": fault.Usage} {
+		path := writeJob(t, "problem: facility-location\nalgorithm: sequential",
+			map[string]string{"edges": "client,facility,cost\na,n,1\n", "facilities": "facility,cost,lower\nn,1," + lower + "\n"})
+		if outcomes, err := Run(t.Context(), []string{path}, Options{}); err != nil || outcomes[0].ExitCode() != int(want) {
+			t.Errorf("lower %s gives %+v and %v", lower, outcomes, err)
+		}
+	}
+}
+
 func TestAResultOfTheFirstRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
 	for name, test := range map[string]struct {
 		edit   func(*results.Certificate)

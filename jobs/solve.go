@@ -44,7 +44,10 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 			j.batch.report(j.progress)
 		},
 	})
-	if err != nil {
+	if err != nil && solve.Algorithm(j.settings.Algorithm) != solve.Auto {
+		// A loaded problem is valid, so it has what the algorithm does not cover and only its rows could show.
+		return answer{}, fault.Usage.Errorf("%s: %w", j.settings.Source, err)
+	} else if err != nil {
 		return answer{}, fmt.Errorf("solving: %w", err)
 	}
 	a := answer{Result: result, integer: certify.IntegerReport{Objective: math.NaN(), Gap: math.NaN()}}
