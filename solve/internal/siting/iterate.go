@@ -53,8 +53,8 @@ func (s *solver) iterate() {
 	it := &iteration{solver: s, m: newPDHG(s.instance, s.Pool, s.startFrom(s.Start)), l: s.newLagrangian(),
 		repairWork: 4 * s.pairCount(), repairFactor: firstRepairFactor, turnDue: stallAfter}
 	it.begin()
-	for going := s.spend(); going || s.objective == inf && it.repairedAt == 0 && !s.infeasible && !s.Overdue(); {
-		going = it.afterEpoch(going && it.runEpoch())
+	for going := !s.done(); going; {
+		going = it.afterEpoch(s.spend() && it.runEpoch())
 	}
 	if s.Polish && it.turns == 0 && !s.infeasible && !s.Hurried() && certify.Gap(s.objective, s.bound) > exactGap {
 		s.finish(it.m, polishWork)
