@@ -47,9 +47,12 @@ func AuditProof(problem lp.Problem, claim Claim) error { return audit(problem, c
 func audit(problem lp.Problem, claim Claim, optimum float64) error {
 	problem = expand(problem)
 	var err error
+	siting, isSiting := problem.(*lp.FacilityLocation)
 	switch linear, isLinear := problem.(*lp.Linear); {
 	case claim.Status == "solved":
 		err = auditSolved(problem, claim, optimum)
+	case claim.Status == "infeasible" && isSiting:
+		err = auditNoSiting(siting, claim.Vectors)
 	case claim.Status == "infeasible":
 		err = auditInfeasible(problem, claim.Dual)
 	case claim.Status == "unbounded" && isLinear:
@@ -77,7 +80,7 @@ func auditSolved(problem lp.Problem, claim Claim, optimum float64) error {
 		maximizing = p.Goal == lp.Maximize
 	case *lp.FacilityLocation:
 		objective, primalErr = facilityObjective(p, claim.Primal, claim.Assignment)
-		bound, dualErr = facilityBound(p, claim.Dual)
+		bound, dualErr = facilityBound(p, claim.Vectors, 1)
 	case *lp.DensestSubgraph:
 		objective, primalErr = densestObjective(p, claim.Primal)
 		bound, dualErr = densestBound(p, claim.Dual)
@@ -102,14 +105,6 @@ func auditSolved(problem lp.Problem, claim Claim, optimum float64) error {
 func auditInfeasible(problem lp.Problem, y []float64) error {
 	if err := checkVector("dual", y, problem.Size().Rows, math.Inf(-1)); err != nil {
 		return err
-	}
-	if p, ok := problem.(*lp.FacilityLocation); ok && slices.Contains(y, 1) {
-		for i, v := range y {
-			if stranded := p.Pairs.Start[i] == p.Pairs.Start[i+1]; stranded && v != 1 || !stranded && v != 0 {
-				return fmt.Errorf("the dual is %v on client %d", v, i)
-			}
-		}
-		return nil
 	}
 	p, ok := problem.(*lp.Linear)
 	if !ok {

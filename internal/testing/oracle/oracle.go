@@ -123,24 +123,6 @@ func linearModel(p *lp.Linear) *model {
 	return m
 }
 
-// facilityModel has a variable per facility and then one per pair.
-func facilityModel(p *lp.FacilityLocation) *model {
-	next := len(p.Open)
-	m := newModel(next + len(p.Pairs.Index))
-	fill(m.gain, p.Open, -1)
-	for range p.Pairs.Cols() {
-		m.atMost(-1)
-	}
-	eachEntry(p.Pairs, func(facility, client int, cost float64) {
-		m.gain[next] = exact(-cost, p.WeightAt(client))
-		m.rows[client][next] = exact(-1)
-		link := m.atMost(0)
-		link[next], link[facility] = exact(1), exact(-1)
-		next++
-	})
-	return m
-}
-
 // densestModel has a variable per vertex and then one per edge.
 func densestModel(p *lp.DensestSubgraph) *model {
 	m := newModel(p.Vertices + len(p.Source))
