@@ -14,12 +14,26 @@ type methods struct {
 	parallel, sequential func(stage.Env)
 	open                 func(stage.Env) (x, y []float64)
 	refine               func(stage.Env, refine.Book, refine.Start)
+	// finish, if set, is a method that ends in a finite number of steps.
+	finish finisher
+	// relax, if set, lets the answer spend slack.
+	relax func()
+}
+
+// finisher is called before the opening, after each offer, and once refinement has given up.
+type finisher interface {
+	first()
+	offered(x, y []float64)
+	last(x, y []float64)
 }
 
 // run applies the chosen algorithm. start gives a fresh copy of the warm start, with nil for a part that it lacks.
 func (d *driver) run(m methods, start func() (x, y []float64)) {
-	b := &warmBook{driver: d, start: start}
+	b := &warmBook{driver: d, methods: m, start: start}
 	if d.options.Algorithm == Auto {
+		if m.finish != nil {
+			m.finish.first()
+		}
 		if d.Spend(0, 0) {
 			d.auto(m, b)
 		}
@@ -53,19 +67,25 @@ func (d *driver) auto(m methods, b *warmBook) {
 	}
 	if d.guess = refiningGuess; !d.Spend(0, 0) {
 		if !d.Late() {
-			d.Offer(x, y)
+			b.offer(x, y)
 		}
 		if !d.Spend(0, 0) {
 			return
 		}
 	}
-	f := &fallback{driver: d, algorithm: m.parallel, watch: newStallWatch(m.nonzeros)}
+	f := &fallback{driver: d, algorithm: m.parallel, relax: m.relax, watch: newStallWatch(m.nonzeros)}
 	defer f.close()
 	d.enter(stageRefine)
 	d.onSpend = f.afterRefining
 	m.refine(d.env(), b, refine.Start{Primal: x, Dual: y, Warm: warm})
 	d.onSpend = nil
-	if d.running() {
+	if m.finish != nil {
+		m.finish.last(x, y)
+	}
+	if d.running() && !d.options.Exact {
+		if m.relax != nil {
+			m.relax()
+		}
 		f.advance(math.MaxInt64)
 	}
 }
@@ -74,24 +94,34 @@ func (d *driver) auto(m methods, b *warmBook) {
 // either, but where only costs have changed it keeps every bound, which new iterates may take long to do.
 type warmBook struct {
 	*driver
+	methods methods
 	start   func() (x, y []float64)
 	offered bool
 }
 
 func (b *warmBook) Offer(x, y []float64) {
-	b.driver.Offer(x, y)
+	b.offer(x, y)
 	b.offerStart()
+	if b.methods.finish != nil {
+		b.methods.finish.offered(x, y)
+	}
+}
+
+func (b *warmBook) offer(x, y []float64) {
+	if b.methods.relax != nil && b.Hurried() {
+		b.methods.relax()
+	}
+	b.driver.Offer(x, y)
 }
 
 func (b *warmBook) offerStart() {
-	if b.offered || b.Done() {
+	if b.offered || b.ended || b.Done() {
 		return
 	}
 	b.offered = true
 	if x, y := b.start(); x != nil || y != nil {
-		defer b.enter(b.stages[b.current].Name)
-		b.enter(stageWarm)
-		b.driver.Offer(x, y)
+		defer b.suspend(stageWarm)()
+		b.offer(x, y)
 	}
 }
 
@@ -99,6 +129,8 @@ const (
 	// Refinement has stalled when stallPasses passes over the matrix leave more than stallShare of the distance.
 	stallPasses = 10000
 	stallShare  = 0.9
+	// The search for an answer that keeps every limit has stalled after slackAfter times as many.
+	slackAfter = 4
 	// refineShare is how many nonzeros refinement touches for each one of the fallback's, which cost more time.
 	refineShare = 8
 	// roundCost, in nonzeros, stands for the fixed cost of a round, which is all that a tiny problem has.
@@ -129,6 +161,7 @@ func (w *stallWatch) observe(cost int64, distance float64) bool {
 type fallback struct {
 	*driver
 	algorithm func(stage.Env)
+	relax     func()
 	watch     stallWatch
 	credit    int64
 	resume    func() (struct{}, bool)
@@ -136,7 +169,10 @@ type fallback struct {
 }
 
 func (f *fallback) afterRefining(work, rounds int64) {
-	if cost := work + rounds*roundCost; f.watch.observe(cost, f.Distance()) {
+	if cost := work + rounds*roundCost; f.watch.observe(cost, f.Distance()) && !f.options.Exact {
+		if f.relax != nil && f.watch.spent > slackAfter*f.watch.window {
+			f.relax()
+		}
 		f.onSpend = nil
 		f.advance(cost / refineShare)
 		f.enter(stageRefine)

@@ -38,7 +38,7 @@ func endAfter(t *testing.T, p lp.Problem, algorithm Algorithm, asks int64, cause
 		if now.Stage != stageCheck {
 			claimed = now
 		}
-	}}, 0)
+	}}, sizes{})
 	if err != nil || r.Status != certify.Stopped && r.Status != certify.Solved {
 		t.Fatalf("after %d asks, got %+v, %v", asks, r.Report, err)
 	}
@@ -73,7 +73,7 @@ func TestALargeSolveGivesUpAtOnceWhenItsTimeHasPassed(t *testing.T) {
 	defer stop()
 	eachFamily(t, func(t *testing.T, p lp.Problem) {
 		start := mustSolve(t, p, Options{}).Vectors
-		if r, err := solveFrom(ctx, p, Options{Start: start}, 0); err != nil || r.Status != certify.Stopped || r.Primal != nil || r.Dual != nil {
+		if r, err := solveFrom(ctx, p, Options{Start: start}, sizes{}); err != nil || r.Status != certify.Stopped || r.Primal != nil || r.Dual != nil {
 			t.Errorf("got %+v, %v", r.Report, err)
 		}
 	})
@@ -92,7 +92,7 @@ func TestTheLastRepairComesBeforeTheDeadline(t *testing.T) {
 		ctx := &nearDeadline{Context: t.Context()}
 		r, err := solveFrom(ctx, gen.Covering(60_000, 1), Options{Epsilon: MinEpsilon, Algorithm: algorithm, Progress: func(p Progress) {
 			ctx.here.Store(p.Stage != stagePresolve && p.Stage != stageOpen)
-		}}, 0)
+		}}, sizes{})
 		if err != nil || r.Status != certify.Stopped || r.Violation != 0 {
 			t.Errorf("%s: got %+v, %v", algorithm, r.Report, err)
 		}

@@ -47,6 +47,11 @@ type driver struct {
 	hasObjective bool
 	// solvesDual says that the book's objective is the user's bound, and its bound the user's objective.
 	solvesDual bool
+	// offset is what presolve has taken out of the objective.
+	offset float64
+	// ended says that the answer, or the lack of one, is settled, whatever the book holds.
+	ended bool
+	sizes sizes
 	// onSpend, if set, sees all work that a stage reports.
 	onSpend func(work, rounds int64)
 
@@ -62,7 +67,7 @@ func newDriver(ctx context.Context, o Options) *driver {
 }
 
 func (d *driver) env() stage.Env {
-	return stage.Env{Epsilon: d.options.Epsilon, Pool: d.pool, SpareMemory: cmp.Or(d.options.SpareMemory, math.MaxInt64), Ledger: d}
+	return stage.Env{Epsilon: d.options.Epsilon, Pool: d.pool, SpareMemory: cmp.Or(d.options.SpareMemory, math.MaxInt64), Offset: d.offset, Enter: d.suspend, Ledger: d}
 }
 
 // Spend implements stage.Ledger.
@@ -83,7 +88,7 @@ func (d *driver) Spend(work, rounds int64) bool {
 	return d.running()
 }
 
-func (d *driver) running() bool { return !d.Done() && !d.Hurried() }
+func (d *driver) running() bool { return !d.ended && !d.Done() && !d.Hurried() }
 
 // Offer implements refine.Book.
 func (d *driver) Offer(x, y []float64) {
@@ -125,6 +130,25 @@ func (d *driver) enter(name string) {
 		d.current = len(d.stages)
 		d.stages = append(d.stages, Stage{Name: name})
 	}
+}
+
+// suspend enters a stage that the watch for a stall does not see, and returns the way back.
+func (d *driver) suspend(name string) (resume func()) {
+	from, onSpend := d.stages[d.current].Name, d.onSpend
+	d.enter(name)
+	d.onSpend = nil
+	return func() {
+		d.enter(from)
+		d.onSpend = onSpend
+	}
+}
+
+// work is that of all stages so far, with the fixed cost of their rounds.
+func (d *driver) work() (total int64) {
+	for _, s := range d.stages {
+		total += s.Work + s.Rounds*roundCost
+	}
+	return total
 }
 
 func (d *driver) finish() []Stage {

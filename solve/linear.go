@@ -1,6 +1,9 @@
 package solve
 
 import (
+	"slices"
+
+	"github.com/batchlp/batchlp/solve/internal/exact"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
 	"github.com/batchlp/batchlp/solve/internal/paper"
 	"github.com/batchlp/batchlp/solve/internal/presolve"
@@ -12,28 +15,88 @@ import (
 func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
 	r := presolve.Reduce(p, d.pool, d.Late)
 	d.count(p.A.Nonzeros(), 1)
-	if d.Late() {
+	switch {
+	case d.Late():
 		return lp.Vectors{}
+	case r.Infeasible():
+		return r.Proof()
 	}
-	if len(r.ShortRows) > 0 {
-		return r.ShortRowsProof()
-	}
-	if r.Trivial() {
-		return r.Restore(make([]float64, p.A.Cols()), make([]float64, p.A.Rows))
-	}
-	l := ledger.NewLinear(r.Problem, r.Offset, d.options.Epsilon, d.pool, d.overdue)
-	d.book, d.hasObjective = l, r.Problem.Goal != lp.Feasibility
 	sign := 1.0
 	if p.Goal == lp.Maximize {
 		sign = -1
 	}
-	d.run(linearMethods(r.Problem), func() (x, y []float64) {
-		return cleanStart(d.options.Start.Primal, 1, 0), cleanStart(d.options.Start.Dual, sign, -maxStart)
-	})
-	if l.Infeasible {
+	start := func() (x, y []float64) {
+		return r.ShiftStart(cleanStart(d.options.Start.Primal, 1, 0), cleanStart(d.options.Start.Dual, sign, -maxStart))
+	}
+	plan := d.standingPlan(p)
+	v := d.solveReduced(r, start, plan)
+	if plan != nil && !r.Unbounded() && plan.stands(d.knownBound(r), d.options.Epsilon) {
+		v.Primal = slices.Clone(d.options.Start.Primal)
+	}
+	return v
+}
+
+// knownBound is the bound that the restored dual proves.
+func (d *driver) knownBound(r *presolve.Reduction) float64 {
+	if !d.hasObjective {
+		return r.Offset
+	}
+	return d.Bound()
+}
+
+func (d *driver) solveReduced(r *presolve.Reduction, start func() (x, y []float64), plan *standingPlan) lp.Vectors {
+	p, algorithm := r.Problem, d.options.Algorithm
+	if r.Trivial() && (!d.options.Exact || r.ForVertex == p) {
+		return r.Restore(make([]float64, p.A.Cols()), make([]float64, p.A.Rows))
+	}
+	// The paper's algorithms need their slack. Where none is allowed, refinement takes over from them.
+	handOver := algorithm != Auto && p.Slack == lp.SlackNone && ledger.KeepsLimits(p)
+	if algorithm != Auto && ledger.KeepsLimits(p) {
+		p.Slack = lp.SlackPacking
+	}
+	l, finish := d.openLedger(r), newExactFinish(d, r.ForVertex)
+	if plan != nil && !r.Unbounded() {
+		d.checkPlan(plan, r, start)
+	}
+	if r.Trivial() {
+		finish.last(nil, nil)
+	} else {
+		d.run(d.finishedMethods(p, l, finish), start)
+	}
+	if x, y := l.Primal, l.Dual; handOver && l.Done() && !l.Infeasible {
+		p.Slack, d.options.Algorithm = lp.SlackNone, Auto
+		l = d.openLedger(r)
+		d.run(d.finishedMethods(p, l, finish), func() (_, _ []float64) { return slices.Clone(x), slices.Clone(y) })
+	}
+	switch found := finish.result; {
+	case found != nil && found.Status == exact.Infeasible:
+		return r.RestoreProof(found.Dual)
+	case found != nil:
+		l.Adopt(found.Primal)
+		return r.RestoreVertex(found.Primal, found.Dual)
+	case l.Infeasible:
 		return r.RestoreProof(l.Dual)
 	}
 	return r.Restore(l.Primal, l.Dual)
+}
+
+func (d *driver) openLedger(r *presolve.Reduction) *ledger.Linear {
+	if d.hasObjective = r.Problem.Goal != lp.Feasibility; d.hasObjective {
+		d.offset = r.Offset
+	}
+	l := ledger.NewLinear(r.Problem, d.offset, d.options.Epsilon, d.pool, d.overdue)
+	d.book = l
+	return l
+}
+
+// finishedMethods adds to linearMethods the exact finish, and the slack that SlackAuto may fall back on.
+func (d *driver) finishedMethods(p *lp.Linear, l *ledger.Linear, finish *exactFinish) methods {
+	m := linearMethods(p)
+	m.finish = finish
+	if p.Slack == lp.SlackAuto && !d.options.Exact {
+		m.relax = l.AllowSlack
+	}
+	return m
 }
 
 func linearMethods(p *lp.Linear) methods {
@@ -44,27 +107,4 @@ func linearMethods(p *lp.Linear) methods {
 		open:       func(env stage.Env) (x, y []float64) { return paper.Open(env, p) },
 		refine:     func(env stage.Env, b refine.Book, start refine.Start) { refine.Linear(env, b, p, start) },
 	}
-}
-
-// maxStart is the greatest value of a warm start that is believed. Squares of it stay finite.
-const maxStart = 1e100
-
-// positiveStart returns the warm start of a problem whose primal and dual are both non-negative.
-func (d *driver) positiveStart() (x, y []float64) {
-	return cleanStart(d.options.Start.Primal, 1, 0), cleanStart(d.options.Start.Dual, 1, 0)
-}
-
-// cleanStart returns sign·start with 0 for values that are not from least to maxStart.
-// It returns nil if that leaves nothing to start from.
-func cleanStart(start []float64, sign, least float64) []float64 {
-	var clean []float64
-	for k, value := range start {
-		if value *= sign; value != 0 && value >= least && value <= maxStart {
-			if clean == nil {
-				clean = make([]float64, len(start))
-			}
-			clean[k] = value
-		}
-	}
-	return clean
 }

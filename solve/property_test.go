@@ -29,6 +29,8 @@ type trial struct {
 	rng     *rand.Rand
 	// large is set where the problem is past the exact solver, and only the result's proof is audited.
 	large bool
+	// refined keeps a small problem from being solved exactly at once.
+	refined bool
 }
 
 // small is the most rows or columns that the exact solver is given.
@@ -46,7 +48,7 @@ func forEachTrial(t *testing.T, algorithms []solve.Algorithm, largest int, check
 					for seed := *propertyFirst; seed < *propertyFirst+*propertySeeds; seed++ {
 						rng := rand.New(rand.NewPCG(uint64(seed), stream.Sum64()))
 						size := (2 + seed/2%(small-1)) * largest / small
-						trial := &trial{oracle.Random(rng, kind, shape, size), solve.Options{Algorithm: algorithm, Threads: 1}, rng, size > small}
+						trial := &trial{oracle.Random(rng, kind, shape, size), solve.Options{Algorithm: algorithm, Threads: 1}, rng, size > small, seed%2 == 0}
 						before := oracle.Describe(trial.problem)
 						if err := check(trial); err != nil {
 							t.Fatalf("seed %d, ε %v, start %v %v: %v\n%s", seed, trial.options.Epsilon,
@@ -70,7 +72,11 @@ func (tr *trial) solve() (result *solve.Result, err error) {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	if result, err = solve.Solve(ctx, tr.problem, tr.options); err == nil && ctx.Err() != nil {
+	run := solve.Solve
+	if tr.refined {
+		run = solve.SolveAsIfNotSmall
+	}
+	if result, err = run(ctx, tr.problem, tr.options); err == nil && ctx.Err() != nil {
 		// The answer may be right all the same, but without a limit it would never have come.
 		err = fmt.Errorf("ran to the time limit, and ended %s with the gap %g", result.Status, result.Gap)
 	}
@@ -80,6 +86,7 @@ func (tr *trial) solve() (result *solve.Result, err error) {
 // audit solves at one of the accuracies and holds the result to the exact answer.
 func (tr *trial) audit(epsilons ...float64) error {
 	tr.options.Epsilon = epsilons[tr.rng.IntN(len(epsilons))]
+	tr.options.Exact = tr.options.Epsilon == 0
 	result, err := tr.solve()
 	if err != nil {
 		return err
@@ -91,6 +98,7 @@ func (tr *trial) audit(epsilons ...float64) error {
 	return audit(tr.problem, oracle.Claim{
 		Vectors: result.Vectors, Status: string(result.Status),
 		Objective: result.Objective, Bound: result.Bound, Epsilon: tr.options.Epsilon,
+		KeepsLimits: tr.options.Algorithm == solve.Auto,
 	})
 }
 
@@ -108,13 +116,17 @@ func TestPropertyFinestEpsilon(t *testing.T) {
 	forEachTrial(t, onlyAuto, small, func(tr *trial) error { return tr.audit(solve.MinEpsilon) })
 }
 
+func TestPropertyExact(t *testing.T) {
+	forEachTrial(t, onlyAuto, small, func(tr *trial) error { return tr.audit(0) })
+}
+
 // The paper's algorithms take 1/ε² steps, so they get coarser accuracies.
 func TestPropertyPaper(t *testing.T) {
 	forEachTrial(t, paperAlgorithms, small, func(tr *trial) error { return tr.audit(solve.MaxEpsilon, 0.2, 0.1, 0.05) })
 }
 
 func TestPropertyLarger(t *testing.T) {
-	forEachTrial(t, onlyAuto, 15*small, func(tr *trial) error { return tr.audit(0.1, 0.01) })
+	forEachTrial(t, onlyAuto, 15*small, func(tr *trial) error { return tr.audit(0.1, 0.01, 1e-4, 0) })
 }
 
 func TestPropertyAnyStart(t *testing.T) {

@@ -22,11 +22,13 @@ import (
 // It stops early enough for all but the final check to end by ctx's deadline.
 // An error means that the problem or the options are not valid. Solve changes neither.
 func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
-	return solveFrom(ctx, p, o, quickNonzeros)
+	return solveFrom(ctx, p, o, sizes{quick: quickNonzeros, small: smallNonzeros})
 }
 
-// solveFrom treats a problem of over quick nonzeros as one whose every step must heed the time.
-func solveFrom(ctx context.Context, p lp.Problem, o Options, quick int64) (*Result, error) {
+// sizes are in nonzeros. A problem of over quick must heed the time at every step, and one of up to small is first tried exactly.
+type sizes struct{ quick, small int64 }
+
+func solveFrom(ctx context.Context, p lp.Problem, o Options, sizes sizes) (*Result, error) {
 	o.Epsilon = cmp.Or(o.Epsilon, DefaultEpsilon)
 	o.Algorithm = cmp.Or(o.Algorithm, Auto)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
@@ -40,7 +42,10 @@ func solveFrom(ctx context.Context, p lp.Problem, o Options, quick int64) (*Resu
 		return nil, err
 	}
 
-	d.large = p.Size().Nonzeros > quick
+	d.sizes, d.large = sizes, p.Size().Nonzeros > sizes.quick
+	if o.Exact {
+		o.Epsilon, d.options.Epsilon = 0, certify.Rounding
+	}
 	vectors := d.solve(p)
 	// The zero prices that a ledger starts with are no answer, and are not worth checking or storing.
 	if vectors.Primal == nil && !slices.ContainsFunc(vectors.Dual, func(y float64) bool { return y != 0 }) {
@@ -70,10 +75,12 @@ func validateOptions(p lp.Problem, o Options) error {
 	switch {
 	case p == nil:
 		return errors.New("there is no problem to solve")
-	case !(o.Epsilon >= MinEpsilon && o.Epsilon <= MaxEpsilon):
+	case !o.Exact && !(o.Epsilon >= MinEpsilon && o.Epsilon <= MaxEpsilon):
 		return fmt.Errorf("epsilon is %g and must be from %g to %g", o.Epsilon, MinEpsilon, MaxEpsilon)
 	case o.Algorithm != Auto && o.Algorithm != Parallel && o.Algorithm != Sequential:
 		return fmt.Errorf("unknown algorithm %q: use %s, %s or %s", o.Algorithm, Auto, Parallel, Sequential)
+	case o.Exact && o.Algorithm != Auto:
+		return fmt.Errorf("the %s algorithm only comes within a factor 1+epsilon: use %s for the exact optimum", o.Algorithm, Auto)
 	case o.Threads < 0:
 		return fmt.Errorf("threads is %d and must not be negative", o.Threads)
 	}

@@ -21,8 +21,11 @@ const (
 type Claim struct {
 	lp.Vectors
 	// Status is "solved", "infeasible" or "unbounded".
-	Status                    string
+	Status string
+	// An Epsilon of 0 claims the optimum and, where the problem is linear, a vertex.
 	Objective, Bound, Epsilon float64
+	// KeepsLimits holds lp.SlackAuto to lp.SlackNone's promise.
+	KeepsLimits bool
 }
 
 // Audit holds a claim to its own proof and to the exact answer, and returns the first broken promise.
@@ -72,7 +75,10 @@ func auditSolved(problem lp.Problem, claim Claim, optimum float64) error {
 	maximizing := false
 	switch p := problem.(type) {
 	case *lp.Linear:
-		objective, primalErr = linearObjective(p, claim.Primal, claim.Epsilon)
+		objective, primalErr = linearObjective(p, claim)
+		if primalErr == nil && claim.Epsilon == 0 {
+			primalErr = auditVertex(p, claim.Primal, objective)
+		}
 		if p.Goal == lp.Feasibility {
 			return primalErr
 		}
@@ -130,7 +136,7 @@ func auditInfeasible(problem lp.Problem, y []float64) error {
 }
 
 func auditRay(p *lp.Linear, claim Claim) error {
-	_, err := linearObjective(p, claim.Primal, claim.Epsilon)
+	_, err := linearObjective(p, claim)
 	if err = errors.Join(err, checkVector("ray", claim.Ray, p.A.Cols(), 0)); err != nil {
 		return err
 	}
@@ -149,18 +155,19 @@ func auditRay(p *lp.Linear, claim Claim) error {
 }
 
 // linearObjective also confirms that x meets the constraints as promised.
-func linearObjective(p *lp.Linear, x []float64, epsilon float64) (float64, error) {
+func linearObjective(p *lp.Linear, claim Claim) (float64, error) {
+	x := claim.Primal
 	if err := checkVector("primal", x, p.A.Cols(), 0); err != nil {
 		return 0, err
 	}
 	objective := 0.0
 	for j, value := range x {
-		if over(value, p.UpperAt(j)) {
-			return 0, fmt.Errorf("column %d is %v, over its bound", j, value)
+		if value > p.UpperAt(j) || value < p.LowerAt(j) {
+			return 0, fmt.Errorf("column %d is %v, outside its bounds", j, value)
 		}
 		objective += value * p.CostAt(j)
 	}
-	lowerSlack, upperSlack := slacks(p, epsilon)
+	lowerSlack, upperSlack := slacks(p, claim)
 	for i, total := range activity(p.A, x) {
 		upper := p.RowUpperAt(i)
 		if p.Goal == lp.Congestion && upper > 0 {
@@ -173,11 +180,34 @@ func linearObjective(p *lp.Linear, x []float64, epsilon float64) (float64, error
 	return objective, nil
 }
 
-func slacks(p *lp.Linear, epsilon float64) (lower, upper float64) {
+// auditVertex counts the values that lie between their bounds, and the rows that lie at one.
+func auditVertex(p *lp.Linear, x []float64, objective float64) error {
+	stretch, between := 1.0, 0
+	if p.Goal == lp.Congestion {
+		stretch = objective
+	}
+	for j, value := range x {
+		if over(value, p.LowerAt(j)) && over(p.UpperAt(j), value) {
+			between++
+		}
+	}
+	for i, total := range activity(p.A, x) {
+		if lower := p.RowLowerAt(i); lower > 0 && !over(total, lower) || !over(stretch*p.RowUpperAt(i), total) && !math.IsInf(p.RowUpperAt(i), 1) {
+			between--
+		}
+	}
+	if between > 0 {
+		return errors.New("the primal is no vertex")
+	}
+	return nil
+}
+
+func slacks(p *lp.Linear, claim Claim) (lower, upper float64) {
+	epsilon := claim.Epsilon
 	twoSided := slices.ContainsFunc(p.RowLower, func(b float64) bool { return b > 0 }) &&
 		slices.ContainsFunc(p.RowUpper, func(b float64) bool { return !math.IsInf(b, 1) })
 	switch {
-	case !twoSided || p.Goal == lp.Congestion:
+	case !twoSided || p.Goal == lp.Congestion || p.Slack == lp.SlackNone || p.Slack == lp.SlackAuto && claim.KeepsLimits:
 		return 1, 1
 	case p.Slack == lp.SlackCovering:
 		return 1 + epsilon, 1
@@ -234,7 +264,14 @@ func dualTerms(p *lp.Linear, y []float64, sign, costSign float64) (gain, loss, b
 		}
 		switch upper := p.UpperAt(j); {
 		case excess.Sign() <= 0:
+			gain.Sub(gain, excess.Mul(excess, exact(p.LowerAt(j))))
 		case !math.IsInf(upper, 1):
+			// An excess that is only rounding may be charged at the bound that the rows imply.
+			for k := p.A.Start[j]; k < p.A.Start[j+1] && float(excess) <= rounding*size && p.Goal != lp.Congestion; k++ {
+				if p.A.At(k) > 0 {
+					upper = min(upper, p.RowUpperAt(int(p.A.Index[k]))/p.A.At(k))
+				}
+			}
 			box.Add(box, excess.Mul(excess, exact(upper)))
 		case float(excess) > rounding*size:
 			return nil, nil, nil, fmt.Errorf("the dual leans on a bound that column %d lacks", j)

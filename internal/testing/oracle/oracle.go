@@ -112,6 +112,11 @@ func linearModel(p *lp.Linear) *model {
 			m.atMost(upper)[j] = exact(1)
 		}
 	}
+	for j, lower := range p.Lower {
+		if lower > 0 {
+			m.atMost(-lower)[j] = exact(-1)
+		}
+	}
 	switch p.Goal {
 	case lp.Minimize:
 		fill(m.gain, p.Cost, -1)

@@ -41,11 +41,12 @@ const (
 	Plain      Shape = "plain"      // between 0.1 and 10
 	Degenerate Shape = "degenerate" // 0 to 3, with ties, empty and repeated rows and columns
 	Scaled     Shape = "scaled"     // plain, with each row and column in a unit of its own: 1e-9 to 1e9
+	Tight      Shape = "tight"      // small whole numbers, with bounds that meet at one point, or miss it by 1e-7 to 1e-3
 	Wild       Shape = "wild"       // each on its own, from 1e-9 to 1e9
 )
 
 // Shapes lists every shape.
-var Shapes = []Shape{Plain, Degenerate, Scaled, Wild}
+var Shapes = []Shape{Plain, Degenerate, Scaled, Wild, Tight}
 
 // Random makes a valid problem with at most size rows and size columns, or size vertices.
 // Some are infeasible or unbounded, where the kind allows it.
@@ -102,6 +103,8 @@ func (g generator) number() float64 {
 	switch g.shape {
 	case Degenerate:
 		return []float64{0, 1, 1, 1, 2, 3}[g.IntN(6)]
+	case Tight:
+		return float64(1 + g.IntN(9))
 	case Wild:
 		return threeDigits(g.magnitude(9))
 	}
@@ -177,7 +180,7 @@ func (g generator) graph(vertices int) lp.Graph {
 // One in four then has some bounds moved without regard to it.
 func (g generator) linear(kind Kind, a *lp.Matrix) *lp.Linear {
 	goals := map[Kind]lp.Goal{Covering: lp.Minimize, Minimize: lp.Minimize, Packing: lp.Maximize, Maximize: lp.Maximize, Congestion: lp.Congestion}
-	p := &lp.Linear{A: a, Goal: goals[kind], Slack: lp.Slack(g.IntN(2))}
+	p := &lp.Linear{A: a, Goal: goals[kind], Slack: lp.Slack(g.IntN(4))}
 	if p.Goal == lp.Minimize || p.Goal == lp.Maximize {
 		p.Cost = g.numbers(a.Cols())
 	}
@@ -190,8 +193,13 @@ func (g generator) linear(kind Kind, a *lp.Matrix) *lp.Linear {
 			return planted[j] * g.room()
 		})
 	}
+	if g.chance(0.25) {
+		p.Lower = vector(a.Cols(), func(j int) float64 { return float64(g.IntN(2)) * planted[j] / g.room() })
+	}
 	for _, total := range activity(a, planted) {
-		if disturbed && g.chance(0.5) {
+		if disturbed && g.shape == Tight {
+			total *= 1 + float64(g.IntN(3)-1)*1e-5*g.magnitude(2)
+		} else if disturbed && g.chance(0.5) {
 			total = total*[]float64{0, 0.5, 2, 5}[g.IntN(4)] + g.number()
 		}
 		lower, upper := g.rowBounds(kind, total)
@@ -208,8 +216,11 @@ func (g generator) linear(kind Kind, a *lp.Matrix) *lp.Linear {
 
 // room is the factor by which a bound clears the planted point.
 func (g generator) room() float64 {
-	if g.shape == Degenerate {
+	switch g.shape {
+	case Degenerate:
 		return float64(1 + g.IntN(2))
+	case Tight:
+		return 1
 	}
 	return threeDigits(1 + g.Float64())
 }
@@ -251,6 +262,9 @@ func (g generator) rescale(p *lp.Linear) {
 	}
 	for j := range p.Upper {
 		p.Upper[j] /= colUnit[j]
+	}
+	for j := range p.Lower {
+		p.Lower[j] /= colUnit[j]
 	}
 }
 

@@ -39,7 +39,7 @@ func presolved(problem lp.Problem) *lp.Linear {
 		return nil
 	}
 	r := presolve.Reduce(p, par.New(1), func() bool { return false })
-	if len(r.ShortRows) > 0 || r.Trivial() {
+	if r.Infeasible() || r.Trivial() {
 		return nil
 	}
 	return r.Problem

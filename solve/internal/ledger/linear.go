@@ -42,7 +42,7 @@ func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool, stop func(
 		dual:   newDualRepair(p, pool, stop),
 	}
 	if p.Goal != lp.Maximize {
-		l.Dual = make([]float64, p.A.Rows)
+		l.Dual, l.bound = make([]float64, p.A.Rows), offset
 	}
 	if p.Goal == lp.Congestion {
 		l.bound = certify.ForcedCongestion(p)
@@ -55,6 +55,20 @@ func (l *Linear) Done() bool { return l.Infeasible || l.Standing.Done() }
 
 // Prove raises the bound of a minimisation to one that the caller holds the proof of.
 func (l *Linear) Prove(bound float64) { l.bound = max(l.bound, bound) }
+
+// AllowSlack changes the problem to one with SlackPacking. What has been kept so far still counts.
+func (l *Linear) AllowSlack() {
+	l.p.Slack = lp.SlackPacking
+	l.primal.setSlack(l.epsilon)
+}
+
+// Adopt takes the value of x, which the caller holds the proof of, as both the objective and the bound.
+func (l *Linear) Adopt(x []float64) {
+	l.primal.load(x)
+	l.primal.measure()
+	l.objective = l.primal.objective + l.offset
+	l.bound = l.objective
+}
 
 // OfferPrimal implements stage.Ledger.
 func (l *Linear) OfferPrimal(x []float64) { l.Offer(x, nil) }
@@ -119,6 +133,8 @@ func (l *Linear) keepDual(y []float64, t dualTerms) {
 		return
 	}
 	switch l.p.Goal {
+	case lp.Minimize:
+		bound += l.offset
 	case lp.Maximize:
 		bound = l.offset - bound
 	case lp.Congestion:

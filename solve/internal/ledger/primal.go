@@ -39,22 +39,36 @@ type primalRepair struct {
 	work   int64
 }
 
+// KeepsLimits says whether p is two-sided and has no slack to spend.
+func KeepsLimits(p *lp.Linear) bool {
+	return p.RowLower != nil && p.RowUpper != nil && p.Goal != lp.Congestion && (p.Slack == lp.SlackNone || p.Slack == lp.SlackAuto)
+}
+
 func newPrimalRepair(p *lp.Linear, epsilon float64, stop func() bool) *primalRepair {
 	r := &primalRepair{p: p, stop: stop, floor: 1, ceiling: 1, activity: make([]float64, p.A.Rows), perRow: make([]float64, p.A.Rows)}
-	switch {
+	r.setSlack(epsilon)
+	return r
+}
+
+func (r *primalRepair) setSlack(epsilon float64) {
+	switch p := r.p; {
 	case p.Goal == lp.Congestion:
 		r.ceiling = math.Inf(1)
-	case p.RowLower == nil || p.RowUpper == nil:
+	case p.RowLower == nil || p.RowUpper == nil || KeepsLimits(p):
 	case p.Slack == lp.SlackCovering:
 		r.floor = 1 / (1 + epsilon - safety)
 	default:
 		r.ceiling = 1 + epsilon - safety
 	}
-	return r
 }
 
 func (r *primalRepair) repair(x []float64) {
 	r.load(x)
+	if KeepsLimits(r.p) {
+		if r.measure(); r.violation == 0 {
+			return
+		}
+	}
 	if r.p.Goal == lp.Maximize {
 		r.scaleToUpper(0, 1)
 	} else {
@@ -108,11 +122,16 @@ func (r *primalRepair) load(x []float64) {
 	}
 	clear(r.activity)
 	r.support = r.support[:0]
+	// Elsewhere x is scaled before it is clipped.
+	asItIs := KeepsLimits(r.p)
 	for j, value := range x {
 		if par.Poll(j, r.stop) {
 			break
 		}
 		if value > 0 && value <= math.MaxFloat64 && r.p.UpperAt(j) > 0 {
+			if asItIs {
+				value = min(value, r.p.UpperAt(j))
+			}
 			r.x[j] = value
 			r.support = append(r.support, int32(j))
 			r.add(j, value)

@@ -55,7 +55,7 @@ func (o *offers) make() {
 	if o.phases > 0 {
 		o.offerDual(&o.sum, o.leastRatio(&o.sum))
 	}
-	if o.bestIsNew && (o.Goal == lp.Feasibility || o.tighter(o.bestBound, o.Bound())) {
+	if o.bestIsNew && (o.Goal == lp.Feasibility || o.tighter(o.bestBound, o.OwnBound())) {
 		o.offerDual(&o.best, 1)
 	}
 	o.trail.offer(&o.meter, o.x, o.level())

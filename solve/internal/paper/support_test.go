@@ -82,7 +82,7 @@ func presolved(kind oracle.Kind, shape oracle.Shape, count int) iter.Seq2[string
 
 func presolvedOrNil(problem lp.Problem) lp.Problem {
 	if p, ok := problem.(*lp.Linear); ok {
-		if r := presolve.Reduce(p, nil, new(idle).Late); len(r.ShortRows) == 0 && !r.Trivial() {
+		if r := presolve.Reduce(p, nil, new(idle).Late); !r.Infeasible() && !r.Trivial() {
 			return r.Problem
 		}
 		return nil

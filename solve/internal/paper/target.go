@@ -82,7 +82,7 @@ func (r *run) followBound(least float64) bool {
 	if r.form != mixed || r.Goal == lp.Feasibility {
 		return false
 	}
-	bound := r.Bound()
+	bound := r.OwnBound()
 	if least*r.covers.weight > stuckMargin*r.packs.weight {
 		if own := r.proven(&r.now, least); r.tighter(own, bound) {
 			bound = own
@@ -115,7 +115,7 @@ func (s *system) freeColumnsOnly() bool { return s.hasObjectiveRow() && s.target
 
 // leaveZeroTarget sets a positive target once the free columns have proved too few, and reports whether it did.
 func (r *run) leaveZeroTarget(least float64) bool {
-	bound := r.Bound()
+	bound := r.OwnBound()
 	if fair := r.packs.weight / r.covers.weight; bound <= 0 && least > stuckMargin*fair {
 		// At this λ no free column is worth its charge. The others are not either, once cost has a high enough price.
 		lambda := min(least, 2*fair)

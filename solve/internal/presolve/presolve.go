@@ -1,7 +1,8 @@
 // Package presolve settles the rows and columns that would make an algorithm divide by zero.
 //
-// It never copies the matrix. A settled column gets the upper bound 0, and a settled row gets the
-// bounds 0 and +Inf. In what remains:
+// Columns are measured from their lower bounds. Only that, and only under congestion, copies the
+// matrix. A settled column gets the upper bound 0, and a settled row gets the bounds 0 and +Inf.
+// In what remains:
 //
 //   - no row has the upper bound 0, and each lower bound can be met on its own;
 //   - when maximising, each column has an entry in a row with an upper bound;
@@ -18,21 +19,30 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
+// What is left of a bound below roundingShare of it is rounding error.
+const roundingShare = 1e-13
+
 // Reduction is a presolved problem and what is needed to undo it.
 type Reduction struct {
 	// Problem is what remains. Its goal is Feasibility if nothing is left to maximise.
 	Problem *lp.Linear
+	// ForVertex is Problem, or a copy in which the columns that were settled between their bounds are still open.
+	ForVertex *lp.Linear
 	// Offset is what the settled columns add to the objective of Problem.
 	Offset float64
-	// ShortRows cannot reach their lower bounds. If there are any, the problem is infeasible.
-	ShortRows []int
 
-	original *lp.Linear
-	pool     *par.Pool
-	late     func() bool
-	columns  par.Pieces
-	fixed    []fixedColumn
-	rays     []int
+	// shifted is the given problem in x − lower, and lower is nil where that changes nothing.
+	given, shifted *lp.Linear
+	lower          []float64
+	// shortRows cannot reach their lower bounds, and overfullRows cannot keep their upper ones.
+	shortRows, overfullRows []int
+
+	pool    *par.Pool
+	late    func() bool
+	columns par.Pieces
+	// earning columns are fixed at their upper bounds, and covering ones at what their rows need.
+	earning, covering []fixedColumn
+	rays              []int
 	// closed lists the columns that a row with the upper bound 0 holds at 0.
 	closed []int
 }
@@ -44,17 +54,23 @@ type fixedColumn struct {
 
 // Reduce presolves p, which it does not change. If late is true afterwards, the result may be wrong.
 func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
-	reduced := *p
-	r := &Reduction{Problem: &reduced, original: p, pool: pool, late: late, columns: par.ByNonzeros(p.A.Start)}
+	r := &Reduction{given: p, pool: pool, late: late}
+	r.shiftColumns()
+	reduced := *r.shifted
+	r.Problem, r.ForVertex, r.columns = &reduced, &reduced, par.ByNonzeros(reduced.A.Start)
 	r.closeZeroRows()
-	if r.findShortRows(); len(r.ShortRows) > 0 {
+	if r.findShortRows(); r.Infeasible() {
 		return r
 	}
 	r.fixFreeColumns()
 	r.dropAbsentBounds()
 	r.dropUselessColumns()
+	r.ForVertex.Goal = reduced.Goal
 	return r
 }
+
+// Infeasible says whether some row cannot be met even on its own.
+func (r *Reduction) Infeasible() bool { return len(r.shortRows)+len(r.overfullRows) > 0 }
 
 // Trivial says whether x = 0 solves what remains.
 func (r *Reduction) Trivial() bool {
@@ -97,7 +113,7 @@ func (r *Reduction) settle(cols []int) {
 	if p.Upper == nil {
 		p.Upper = slices.Repeat([]float64{math.Inf(1)}, p.A.Cols())
 	}
-	p.Upper = own(p.Upper, r.original.Upper)
+	p.Upper = own(p.Upper, r.shifted.Upper)
 	for _, j := range cols {
 		p.Upper[j] = 0
 	}
@@ -153,10 +169,10 @@ func (r *Reduction) findShortRows() {
 	if unmet == 0 {
 		return
 	}
-	p.RowLower = own(p.RowLower, r.original.RowLower)
+	p.RowLower = own(p.RowLower, r.shifted.RowLower)
 	for i, lower := range p.RowLower {
 		if reach[i] < lower*(1-certify.ProofMargin) {
-			r.ShortRows = append(r.ShortRows, i)
+			r.shortRows = append(r.shortRows, i)
 		}
 		// A row that is short by mere rounding asks for what it can get.
 		p.RowLower[i] = min(lower, reach[i])
@@ -207,23 +223,35 @@ func (r *Reduction) fixFreeColumns() {
 		return (p.Goal != lp.Minimize || p.Cost[j] == 0) && !touches(p.A, j, p.RowUpper, math.Inf(1))
 	})
 	if len(free) > 0 && p.RowLower != nil {
-		p.RowLower = own(p.RowLower, r.original.RowLower)
+		p.RowLower = own(p.RowLower, r.shifted.RowLower)
 	}
+	var earning, covering []int
 	for _, j := range free {
-		value := p.UpperAt(j)
-		earns := p.Goal == lp.Maximize && p.Cost[j] > 0
-		if earns && math.IsInf(value, 1) {
-			r.rays, earns = append(r.rays, j), false
+		switch earns := p.Goal == lp.Maximize && p.Cost[j] > 0; {
+		case earns && math.IsInf(p.UpperAt(j), 1):
+			r.rays, covering = append(r.rays, j), append(covering, j)
+		case earns:
+			earning, r.Offset = append(earning, j), r.Offset+p.Upper[j]*p.Cost[j]
+		default:
+			covering = append(covering, j)
 		}
-		if earns {
-			r.Offset += value * p.Cost[j]
-		} else {
-			value = min(value, r.fullNeed(j))
-		}
-		r.fixed = append(r.fixed, fixedColumn{j, value})
-		r.deductFromLowerBounds(j, value)
 	}
-	r.settle(free)
+	r.earning = r.fix(earning, p.UpperAt)
+	if p.RowLower != nil && len(covering) > 0 {
+		open := *p
+		open.Upper, open.RowLower, r.ForVertex = slices.Clone(p.Upper), slices.Clone(p.RowLower), &open
+	}
+	r.covering = r.fix(covering, func(j int) float64 { return min(p.UpperAt(j), r.fullNeed(j)) })
+}
+
+func (r *Reduction) fix(cols []int, valueOf func(j int) float64) []fixedColumn {
+	fixed := make([]fixedColumn, len(cols))
+	for k, j := range cols {
+		fixed[k] = fixedColumn{j, valueOf(j)}
+		r.deductFromLowerBounds(j, fixed[k].value)
+	}
+	r.settle(cols)
+	return fixed
 }
 
 // fullNeed returns the value at which column j meets every lower bound that it has a part in.
@@ -238,15 +266,13 @@ func (r *Reduction) fullNeed(j int) float64 {
 }
 
 func (r *Reduction) deductFromLowerBounds(j int, value float64) {
-	// What is left of a bound below this share of it is rounding error.
-	const crumb = 1e-13
 	p := r.Problem
 	if p.RowLower == nil {
 		return
 	}
 	for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 		i := p.A.Index[k]
-		if p.RowLower[i] -= p.A.At(k) * value; p.RowLower[i] < crumb*r.original.RowLower[i] {
+		if p.RowLower[i] -= p.A.At(k) * value; p.RowLower[i] < roundingShare*r.shifted.RowLower[i] {
 			p.RowLower[i] = 0
 		}
 	}
@@ -254,10 +280,10 @@ func (r *Reduction) deductFromLowerBounds(j int, value float64) {
 
 func (r *Reduction) dropAbsentBounds() {
 	p := r.Problem
-	if len(r.fixed) > 0 {
+	if len(r.earning)+len(r.covering) > 0 {
 		// Deducting can leave a bound a rounding error above what the other columns reach.
 		r.findShortRows()
-		r.ShortRows = nil
+		r.shortRows = nil
 	}
 	if !slices.ContainsFunc(p.RowLower, func(lower float64) bool { return lower > 0 }) {
 		p.RowLower = nil
@@ -270,7 +296,7 @@ func (r *Reduction) dropAbsentBounds() {
 func (r *Reduction) dropUselessColumns() {
 	p := r.Problem
 	if p.Goal == lp.Maximize && (r.Unbounded() || !r.anyColumnEarns()) {
-		p.Goal, r.Offset = lp.Feasibility, 0
+		p.Goal = lp.Feasibility
 	}
 	if p.Goal == lp.Maximize && !slices.Contains(p.Cost, 0) || r.everyColumnCovers() {
 		return

@@ -1,18 +1,34 @@
 package presolve
 
 import (
+	"cmp"
+
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // Restore turns a primal and a dual (in the minimising sign) of the reduced problem into an answer
 // to the original. Either may be nil. It changes them in place.
 func (r *Reduction) Restore(x, y []float64) lp.Vectors {
-	p := r.original
+	place(r.covering, x)
+	return r.RestoreVertex(x, y)
+}
+
+// RestoreVertex is Restore for an answer to ForVertex.
+func (r *Reduction) RestoreVertex(x, y []float64) lp.Vectors {
+	return r.unshift(r.restoreSettled(x, y))
+}
+
+func place(fixed []fixedColumn, x []float64) {
 	if x != nil {
-		for _, f := range r.fixed {
+		for _, f := range fixed {
 			x[f.col] = f.value
 		}
 	}
+}
+
+func (r *Reduction) restoreSettled(x, y []float64) lp.Vectors {
+	p := r.shifted
+	place(r.earning, x)
 	v := lp.Vectors{Primal: x}
 	if r.Unbounded() {
 		v.Ray = make([]float64, p.A.Cols())
@@ -45,24 +61,30 @@ func (r *Reduction) Restore(x, y []float64) lp.Vectors {
 // RestoreProof turns a proof that the reduced problem is infeasible into one for the original.
 func (r *Reduction) RestoreProof(y []float64) lp.Vectors {
 	r.priceClosedColumns(y, 0)
-	return lp.Vectors{Dual: y}
+	return r.unshift(lp.Vectors{Dual: y})
 }
 
-// ShortRowsProof proves that ShortRows cannot be met. Rows that nothing reaches weigh most.
-func (r *Reduction) ShortRowsProof() lp.Vectors {
-	p := r.original
-	missing := func(i int) float64 { return 1 - r.Problem.RowLower[i]/p.RowLower[i] }
+// Proof proves that the problem is Infeasible. Rows that nothing reaches weigh most.
+func (r *Reduction) Proof() lp.Vectors {
+	p := r.shifted
 	y := make([]float64, p.A.Rows)
+	for _, i := range r.overfullRows {
+		y[i] = -1 / cmp.Or(r.given.RowUpper[i], 1)
+	}
+	if len(r.overfullRows) > 0 {
+		return lp.Vectors{Dual: y}
+	}
+	missing := func(i int) float64 { return 1 - r.Problem.RowLower[i]/p.RowLower[i] }
 	proved := false
-	for _, i := range r.ShortRows {
+	for _, i := range r.shortRows {
 		if p.RowUpperAt(i) > 0 {
 			y[i], proved = missing(i)/p.RowLower[i], true
 		}
 	}
 	if !proved {
 		// Only congestion allows lower > 0 = upper. Such a row clashes with itself, and naming it is the proof.
-		y[r.ShortRows[0]] = 1
-		return lp.Vectors{Dual: y}
+		y[r.shortRows[0]] = 1
+		return r.unshift(lp.Vectors{Dual: y})
 	}
 	return r.RestoreProof(y)
 }
@@ -72,7 +94,7 @@ func (r *Reduction) ShortRowsProof() lp.Vectors {
 func (r *Reduction) priceClosedColumns(y []float64, costSign float64) {
 	// The margin keeps the column unattractive whatever order its sum is added in.
 	const margin = 1 + 1e-6
-	p := r.original
+	p := r.shifted
 	for _, j := range r.closed {
 		pull, best := max(0, -costSign*p.CostAt(j)), int64(-1)
 		for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/kernel"
+	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/project"
 	"github.com/batchlp/batchlp/solve/internal/sliced"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -32,6 +34,13 @@ func Linear(env stage.Env, book Book, p *lp.Linear, start Start) {
 	r.set = newWorkingSet(r.p, env.Pool)
 	r.set.chooseFirst(r.x, r.y, start.Warm)
 	r.costless, r.colScale, r.rowScale = p.Goal == lp.Feasibility, 1, r.priceScale()
+	if ledger.KeepsLimits(p) {
+		r.limits = &limits{Book: book, miss: math.Inf(1), projector: project.New(env, p), loss: firstLoss, reach: firstReach, perRow: make([]float64, p.A.Rows)}
+		r.book = r.limits
+	}
+	if r.relief == nil {
+		r.atRestart = r.considerInterior
+	}
 	r.run(linearIn[float32]{r}, linearIn[float64]{r})
 }
 
@@ -43,14 +52,23 @@ type linear struct {
 	set  *workingSet
 	// relief is set for a congestion problem.
 	relief *relief
+	// limits is set for a two-sided problem whose limits are to be kept.
+	limits *limits
+	// interiorAfter is the cost that must be spent before the interior-point method is considered again.
+	interiorAfter float64
 }
 
 func (r *linear) offer() {
 	r.set.shortlist = nil
 	if r.relief != nil {
 		r.book.Offer(r.x, r.relief.merge(r.y))
-	} else {
-		r.book.Offer(r.x, r.y)
+		return
+	}
+	r.book.Offer(r.x, r.y)
+	if ledger.KeepsLimits(r.p) && r.spend() {
+		r.keepLimits()
+	} else if r.limits != nil {
+		r.book = r.limits.Book
 	}
 }
 
@@ -116,7 +134,7 @@ func (r *linear) row(source int32) line {
 	l := line{value: r.y[i], target: r.p.RowLowerAt(i), upper: r.p.RowUpperAt(i)}
 	if r.relief != nil {
 		l.upper *= r.relief.ceiling
-	} else if r.p.RowLower != nil && r.p.Goal != lp.Feasibility {
+	} else if r.p.RowLower != nil && !ledger.KeepsLimits(r.p) && r.p.Goal != lp.Feasibility {
 		l.upper *= 1 + slackUsed*r.Epsilon
 	}
 	if l.unit = 1 / l.upper; l.target > 0 {

@@ -66,6 +66,8 @@ type loop struct {
 	work, rounds int64
 	// reviewedAt and reviewedScale are the cost spent and the typical price at the last review.
 	reviewedAt, reviewedScale float64
+	// atRestart, if set, may turn to another method. It calls export if it needs the point.
+	atRestart func(o outlook, export func())
 }
 
 func newLoop(env stage.Env, book Book, warm bool) *loop {
@@ -139,6 +141,11 @@ func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt
 			continue
 		}
 		m.restart()
+		if l.atRestart != nil {
+			if l.atRestart(outlook{residual, next.remaining}, func() { p.export(m) }); !l.spend() {
+				return false
+			}
+		}
 		// Prices that run away are asking for columns that are left out.
 		if next.review || !p.costs().whole && m.rows.typical > suspicious*l.reviewedScale {
 			l.reviewedAt, l.reviewedScale = l.offers.spent, m.rows.typical

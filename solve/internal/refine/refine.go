@@ -5,6 +5,12 @@
 // Nothing here is trusted. Iterates go to a Book, which repairs and measures them.
 package refine
 
+// The stages that refinement may turn to.
+const (
+	stageProject  = "project"
+	stageInterior = "interior"
+)
+
 // Book takes iterates and says how far they are from a certificate.
 type Book interface {
 	// Offer takes a primal and a dual in the minimising sign. Either may be nil.

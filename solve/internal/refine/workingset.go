@@ -153,3 +153,24 @@ func (w *workingSet) collect(n int, chosen func(k int) bool) []int32 {
 	}
 	return slices.Concat(parts...)
 }
+
+// widen adds the columns in use, the spare best of the others, and the rows that are near a bound.
+// It says whether a new column wants to rise, or a new row is violated.
+func (w *workingSet) widen(x, y []float64, spare int) (wanted bool) {
+	counts := w.price(x, y, 0)
+	for _, j := range w.Cols {
+		counts[w.grades[j]]--
+		counts[inUse]++
+		w.grades[j] = inUse
+	}
+	wanted = counts.from(tight+1) > counts[inUse]
+	w.Cols = w.take(counts.cutoff(counts[inUse]+spare), y)
+	if rows, violated := w.chooseRows(x, y); w.choosesRows() {
+		if len(w.Rows) < w.liveRows {
+			rows = slices.Concat(rows, w.Rows)
+			slices.Sort(rows)
+		}
+		w.Rows, wanted = slices.Compact(rows), wanted || violated
+	}
+	return wanted
+}

@@ -52,3 +52,19 @@ func (l *Lines[F]) sum(sums func(out []F, start []int64, index []int32, value, x
 		*partial = totals
 	}
 }
+
+// MultiplySquares multiplies the lines by x as if every entry were squared.
+func (l *Lines[F]) MultiplySquares(out []F, lo int, x []F) {
+	for n := range out {
+		at, stride := l.first(lo + n)
+		sum := F(0)
+		for end := l.start[l.slice(lo+n)+1]; at < end; at += stride {
+			term := x[l.index[at]]
+			if l.value != nil {
+				term *= l.value[at] * l.value[at]
+			}
+			sum += term
+		}
+		out[n] = sum
+	}
+}

@@ -10,8 +10,15 @@ type Env struct {
 	Pool    *par.Pool
 	// SpareMemory is the most bytes that factors of the matrix may take.
 	SpareMemory int64
+	// Offset is what the ledger's objective and bound have over those of the problem that a method is given.
+	Offset float64
+	// Enter counts time and work under another stage's name, until resume is called.
+	Enter func(name string) (resume func())
 	Ledger
 }
+
+// OwnBound is the ledger's bound without Offset.
+func (e *Env) OwnBound() float64 { return e.Bound() - e.Offset }
 
 // Ledger repairs an algorithm's iterates into valid vectors, keeps the best and decides when to stop.
 // An offer costs a few passes over the matrix, and neither keeps nor changes its argument.

@@ -1,0 +1,117 @@
+// Package cholesky factors M = B·D·Bᵀ + E, for a sparse B and diagonal D and E that change from one
+// factorisation to the next. It is a left-looking supernodal method (Ng and Peyton) in an approximate
+// minimum degree order (Amestoy, Davis and Duff). The result does not depend on the number of threads.
+package cholesky
+
+import (
+	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/solve/internal/kernel"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+const (
+	lanes = kernel.Lanes
+	// widest is the most columns in a panel, so that two blocks of rows fit the first cache.
+	widest = 128
+)
+
+// Cost is what one factorisation takes.
+type Cost struct {
+	// Products counts the multiplications of the elimination, and Entries the numbers that L stores.
+	Products, Entries float64
+}
+
+// panel is a run of columns of L that have the same rows. Its values lie in blocks of kernel.Lanes
+// rows, each block column by column, which is what kernel.Tile reads.
+type panel struct {
+	first, width int
+	// rows ascend, and begin with the panel's own columns.
+	rows    []int32
+	values  []float64
+	updates []update
+}
+
+// update says that the rows from lo to hi of an earlier panel are columns of this one.
+type update struct{ from, lo, hi int32 }
+
+func (p *panel) offset(row int) int { return row/lanes*lanes*p.width + row%lanes }
+
+func (p *panel) blocks() int { return (len(p.rows) + lanes - 1) / lanes }
+
+// Factor holds L, with L·Lᵀ = M in the order of elimination.
+type Factor struct {
+	Cost
+	pool *par.Pool
+	// order lists B's rows as they are eliminated. b is B in that order, and byRow finds its entries.
+	order  []int32
+	b      *lp.Matrix
+	byRow  rowEntries
+	panels []panel
+	// inverse has one over each pivot, or 0 for a row that depends on earlier ones.
+	inverse, diagonal, permuted []float64
+	// offsets gives, for each row of the panel being made, where its first value lies.
+	offsets []int
+}
+
+// rowEntries lists each row's entries as a column and a place in the matrix.
+type rowEntries struct {
+	start, place []int64
+	col          []int32
+}
+
+// Analyse orders the rows of b, whose transpose is bt, and finds the pattern of L. It returns nil
+// if a factorisation would cost more than most, or once stop is true.
+func Analyse(b, bt *lp.Matrix, most Cost, pool *par.Pool, stop func() bool) *Factor {
+	order := minimumDegree(b, bt, most, stop)
+	if order == nil {
+		return nil
+	}
+	f := &Factor{pool: pool, order: postorder(bt, order)}
+	f.byRow = rowEntries{make([]int64, 1, b.Rows+1), make([]int64, 0, b.Nonzeros()), make([]int32, 0, b.Nonzeros())}
+	f.b = transposeInOrder(bt, f.order, &f.byRow)
+	if f.findPanels(); f.Products > most.Products || f.Entries > most.Entries {
+		return nil
+	}
+	return f
+}
+
+// Transpose returns aᵀ.
+func Transpose(a *lp.Matrix) *lp.Matrix {
+	order := make([]int32, a.Cols())
+	for k := range order {
+		order[k] = int32(k)
+	}
+	return transposeInOrder(a, order, nil)
+}
+
+// transposeInOrder makes row k of the result from column order[k]. Unless nil, places gets where each entry went.
+func transposeInOrder(a *lp.Matrix, order []int32, places *rowEntries) *lp.Matrix {
+	t := &lp.Matrix{Rows: a.Cols(), Start: make([]int64, a.Rows+2), Index: make([]int32, a.Nonzeros())}
+	if a.Value != nil {
+		t.Value = make([]float64, a.Nonzeros())
+	}
+	for _, i := range a.Index {
+		t.Start[i+2]++
+	}
+	for i := range a.Rows {
+		t.Start[i+2] += t.Start[i+1]
+	}
+	for k, j := range order {
+		rows, values := a.Column(int(j))
+		for n, i := range rows {
+			place := t.Start[i+1]
+			t.Start[i+1]++
+			if t.Index[place] = int32(k); values != nil {
+				t.Value[place] = values[n]
+			}
+			if places != nil {
+				places.place = append(places.place, place)
+			}
+		}
+		if places != nil {
+			places.col, places.start = append(places.col, rows...), append(places.start, int64(len(places.place)))
+		}
+	}
+	t.Start = t.Start[:a.Rows+1]
+	return t
+}

@@ -1,0 +1,118 @@
+package refine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/batchlp/batchlp/solve/internal/barrier"
+	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/project"
+)
+
+const (
+	// From an iterate whose residual is under interiorResidual, the interior-point method takes about interiorIterations.
+	interiorResidual, interiorIterations = 0.003, 12
+	// Without an objective it takes about feasibilityIterations.
+	feasibilityIterations = 2
+	// It begins with a relative complementarity of distrust times that residual.
+	distrust = 10
+	// It keeps columnsPerRow spare columns for each row.
+	columnsPerRow = 6
+	// A set that is not whole is priced once the relative gap within it is firstPricing.
+	firstPricing = 0.005
+)
+
+const (
+	mostInteriorIterations, mostInteriorRuns = 60, 6
+	// A run is given up after shortSteps in a row of under shortStep.
+	shortStep, shortSteps = 0.1, 3
+)
+
+// considerInterior turns to the interior-point method if that promises to be quicker than going on.
+func (r *linear) considerInterior(o outlook, export func()) {
+	// The guess at what remains is trusted only up to a few times what has been spent.
+	if o.residual <= interiorResidual && r.offers.spent >= r.interiorAfter {
+		r.interior(min(o.remaining*r.set.iterationCost(), 4*r.offers.spent), o.residual, export)
+	}
+}
+
+// interior solves from the point by the interior-point method, if that is expected to cost no more
+// than budget. It leaves the point and the working set as they were.
+func (r *linear) interior(budget, residual float64, export func()) {
+	if budget /= interiorIterations; r.costless {
+		budget *= interiorIterations / feasibilityIterations
+	}
+	if budget < barrier.LeastCost(float64(len(r.set.Cols)+len(r.set.Rows)), r.set.iterationCost()/2) {
+		return
+	}
+	export()
+	defer r.Enter(stageInterior)()
+	r.interiorAfter = 3 * r.offers.spent
+	set, x, y := *r.set, slices.Clone(r.x), slices.Clone(r.y)
+	set.Cols, set.shortlist = nil, nil
+	set.widen(x, y, int(columnsPerRow*float64(len(set.Rows))))
+	from := min(1, distrust*residual)
+	for run := 0; run < mostInteriorRuns; run++ {
+		if r.work, set.work = r.work+set.work, 0; !r.spend() {
+			return
+		}
+		solver := barrier.New(r.Env, r.p, set.Cols, set.Rows, budget*float64(1+run))
+		if solver == nil {
+			return
+		}
+		solver.Start(x, y, from)
+		endX, endY := make([]float64, len(x)), make([]float64, len(y))
+		gap, converged := r.runInterior(solver, set.isWhole(), endX, endY)
+		if !r.spend() {
+			return
+		}
+		solver.Sparsify(endX, endY)
+		wanted := set.widen(endX, endY, len(set.Cols)/4)
+		switch {
+		case converged && !wanted:
+			r.interiorAfter = math.Inf(1)
+			return
+		case converged:
+			x, y, from = endX, endY, min(1, gap)
+		case from == 1 && !wanted:
+			return
+		default:
+			from = min(1, 10*from)
+		}
+	}
+}
+
+// runInterior iterates until the solve ends, the steps fail, or the gap is seen to be due to what the
+// working set lacks. It leaves the iterate in x and y, and returns its relative gap in the whole problem.
+func (r *linear) runInterior(solver *barrier.Solver, whole bool, x, y []float64) (gap float64, converged bool) {
+	due, short, strict := r.Epsilon/2, 0, ledger.KeepsLimits(r.p)
+	if !whole {
+		due = max(due, firstPricing)
+	}
+	for iteration := 0; ; iteration++ {
+		at := solver.Measure()
+		objective, inner := r.sign()*at.Objective, 0.0
+		if !r.costless {
+			inner = at.Gap / math.Abs(objective+r.Offset)
+		}
+		feasible := at.Miss <= project.Tolerance || !strict && at.Miss <= r.Epsilon/4
+		failed := iteration == mostInteriorIterations || short == shortSteps
+		if failed || iteration > 0 && inner <= due && (feasible || r.missAt(objective) > 1) {
+			solver.Export(x, y)
+			r.book.Offer(x, y)
+			gap = max(r.missAt(objective)*r.Epsilon, at.Miss)
+			if !r.spend() || failed || gap > max(r.Epsilon, 10*inner) && !whole || feasible && inner < r.Epsilon/100 {
+				return gap, !failed
+			}
+			due = min(inner/2, max(r.Epsilon/2, inner/30))
+		}
+		switch step := solver.Step(); {
+		case step >= shortStep:
+			short = 0
+		case step > 0:
+			short++
+		default:
+			short = shortSteps
+		}
+	}
+}

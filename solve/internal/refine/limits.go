@@ -1,0 +1,122 @@
+package refine
+
+import (
+	"math"
+
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/project"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+const (
+	// firstLoss is what a projection is expected to cost, for each unit of priced violation, until one shows more.
+	firstLoss = 0.25
+	// firstReach is the mean relative violation from which a projection is first tried.
+	firstReach = 0.01
+	// slowProjection is how many iterations a projection that starts slowly is expected to take.
+	slowProjection = 1500
+)
+
+// limits turns iterates of a two-sided problem into points that keep every limit, once one promises to
+// be good enough. As a Book it tells the loop how far off that is.
+type limits struct {
+	Book
+	projector *project.Projector
+	// loss and reach start as firstLoss and firstReach, and follow what projections have shown.
+	loss, reach float64
+	// miss is the factor by which the latest iterate's projection is expected to be short of the accuracy asked for.
+	miss      float64
+	x, perRow []float64
+}
+
+// Miss implements Book.
+func (k *limits) Miss() float64 { return min(k.Book.Miss(), k.miss) }
+
+// Strained implements Book. Feasibility is the projection's business, so the steps need not favour it.
+func (k *limits) Strained() bool { return false }
+
+// violation is how far an iterate is from keeping the rows' bounds.
+type violation struct {
+	// lagrangian is the objective once every row has paid its price for what it lacks,
+	// priced the sum of those payments without their signs, and mean the root mean square relative miss.
+	lagrangian, priced, mean float64
+}
+
+func (r *linear) violation() (v violation) {
+	p, activity := r.p, r.limits.perRow
+	clear(activity)
+	for _, j := range r.set.Cols {
+		if value := r.x[j]; value > 0 {
+			p.A.AddColumn(int(j), value, activity)
+			v.lagrangian += value * p.CostAt(int(j))
+			r.work += p.A.Start[j+1] - p.A.Start[j]
+		}
+	}
+	paid := 0.0
+	for i, total := range activity {
+		if bound := min(max(total, p.RowLowerAt(i)), p.RowUpperAt(i)); bound != total {
+			paid += r.y[i] * (bound - total)
+			v.priced += math.Abs(r.y[i] * (bound - total))
+			v.mean += (1 - total/bound) * (1 - total/bound)
+		}
+	}
+	v.lagrangian, v.mean = v.lagrangian+r.sign()*paid, math.Sqrt(v.mean/float64(len(r.set.Rows)))
+	return v
+}
+
+// sign is that of the objective in the minimising form.
+func (r *linear) sign() float64 {
+	if r.p.Goal == lp.Maximize {
+		return -1
+	}
+	return 1
+}
+
+// missAt is the factor by which the gap would be over ε with the given objective.
+func (r *linear) missAt(objective float64) float64 {
+	switch r.p.Goal {
+	case lp.Maximize:
+		return certify.Gap(r.Bound(), max(0, objective)+r.Offset) / r.Epsilon
+	case lp.Minimize:
+		return certify.Gap(objective+r.Offset, r.Bound()) / r.Epsilon
+	}
+	return 0
+}
+
+// keepLimits projects the iterate and offers the result, if that is likely to end the solve.
+func (r *linear) keepLimits() {
+	k, v := r.limits, r.violation()
+	expect := func() { k.miss = max(r.missAt(v.lagrangian+r.sign()*k.loss*v.priced), v.mean/k.reach) }
+	if expect(); !(k.miss <= 1) || !r.spend() {
+		return
+	}
+	defer expect()
+	defer r.Enter(stageProject)()
+	useful := func(objective float64) bool {
+		if loss := r.sign() * (objective - v.lagrangian) / v.priced; loss > k.loss {
+			k.loss = min(loss, math.MaxFloat64)
+		}
+		return r.missAt(objective) < 1
+	}
+	if !k.projector.Start(r.set.Cols, r.set.Rows, r.x, r.y, useful) {
+		return
+	}
+	// The interior-point method takes over once it is expected to cost less than the projection's next stretch.
+	outcome := k.projector.Climb(0)
+	for iterations := slowProjection; outcome == project.Slow; iterations *= 4 {
+		if r.interior(float64(iterations)*k.projector.IterationCost(), v.mean, func() {}); !r.spend() {
+			return
+		}
+		outcome = k.projector.Climb(iterations)
+	}
+	switch outcome {
+	case project.Stalled:
+		k.projector.Multipliers(k.perRow)
+		r.book.Offer(nil, k.perRow)
+		k.reach = v.mean / 4
+	case project.Feasible, project.Stopped:
+		k.x = append(k.x[:0], r.x...)
+		k.projector.Export(k.x)
+		r.book.Offer(k.x, nil)
+	}
+}
