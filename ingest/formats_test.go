@@ -56,6 +56,9 @@ var otherTexts = []struct {
 	{"incidence matrix", false, "1,0,1\n0,1,1\n1,1,0\n", "refused: matrix & UNPIVOT"},
 	{"distances", false, "0 4 7\n4 0 2\n7 2 0\n", "refused: matrix"},
 	{"costs", false, "14,16,9,12\n5,8,13,7\n11,20,6,15\n", "refused: matrix"},
+	{"a sparse matrix", false, "2,0,3,0\n0,1,0,4\n1,1,0,2\n", "refused: matrix"},
+	{"a data frame", false, ",0,1\n0,5,6\n1,7,8\n", "refused: matrix"},
+	{"a data frame without its index", false, "0,1,2\n1,0,1\n0,1,0\n", "refused: matrix"},
 	{"fractions", false, "0.5,1.5,2\n1,2,3\n", "refused: matrix"},
 	{"a matrix with labels", false, "row,a,b\nx,1,0\ny,0,1\n", "refused: matrix & UNPIVOT"},
 }

@@ -71,7 +71,7 @@ func parseExponent(cell []byte) (n Integer, rounded, ok bool) {
 	if len(fraction) > exponent || parts[2][0] == '0' && exponent > 0 {
 		return n, false, false
 	}
-	rounded = len(fraction) < exponent && len(fraction)+1 >= keptDigits && cell[len(cell)-len(parts[4])-1] == '+'
+	rounded = len(parts[3]) < exponent && len(parts[3])+1 >= keptDigits && cell[len(cell)-len(parts[4])-1] == '+'
 	if exponent >= exactDigits || rounded {
 		return n, rounded, false
 	}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"net/url"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -34,14 +34,7 @@ type fileKey struct {
 }
 
 func (s *state) keyOf(f *fileAction) fileKey {
-	return fileKey{s.folder.URI(unescape(f.Path)), f.DeletionVector.StorageType, f.DeletionVector.PathOrInlineDv, f.DeletionVector.Offset}
-}
-
-func unescape(path string) string {
-	if plain, err := url.PathUnescape(path); err == nil {
-		return plain
-	}
-	return path
+	return fileKey{s.folder.URI(lake.Unescape(f.Path)), f.DeletionVector.StorageType, f.DeletionVector.PathOrInlineDv, f.DeletionVector.Offset}
 }
 
 func (s *state) replay(ctx context.Context, log *logFiles, seg segment) error {
@@ -51,7 +44,12 @@ func (s *state) replay(ctx context.Context, log *logFiles, seg segment) error {
 		return err
 	}
 	if hint.Version > log.latest && seg.version == log.latest {
-		return lake.Damaged(log.folder, "it ends at version %d, but _last_checkpoint says that there was a version %d", log.latest, hint.Version)
+		// A writer may have gone on since the log was listed.
+		if _, err := s.folder.Find(ctx, store.Join(log.folder, fmt.Sprintf("%020d.json", log.latest+1))); fault.KindOf(err) == fault.Missing {
+			return lake.Damaged(log.folder, "it ends at version %d, but _last_checkpoint says that there was a version %d", log.latest, hint.Version)
+		} else if err != nil {
+			return err
+		}
 	}
 	if seg.checkpoint != nil {
 		if err := s.restore(ctx, seg.checkpoint); err != nil {
@@ -101,7 +99,7 @@ func (s *state) restore(ctx context.Context, checkpoint []store.Object) error {
 	}
 	sidecars, err := lake.Each(paths, func(path string) (store.Object, error) {
 		// They are always in this folder, wherever the table was when they were written.
-		return s.folder.Find(ctx, store.Join(s.folder.Root, Log, "_sidecars", store.Base(unescape(path))))
+		return s.folder.Find(ctx, store.Join(s.folder.Root, Log, "_sidecars", store.Base(lake.Unescape(path))))
 	})
 	if err == nil {
 		_, err = s.applyAll(ctx, sidecars)

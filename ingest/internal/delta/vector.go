@@ -30,7 +30,7 @@ func (v deletionVector) load(ctx context.Context, folder *lake.Folder, file *lak
 		}
 		return holder, nil
 	case "p":
-		uri = folder.URI(unescape(text))
+		uri = folder.URI(lake.Unescape(text))
 	case "u":
 		split := max(len(text)-encodedUUID, 0)
 		id, err := uuid.FromBytes(decodeZ85(text[split:]))

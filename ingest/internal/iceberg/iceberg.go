@@ -91,8 +91,11 @@ type listed struct {
 // in the folder, the rest is taken to be too, and never fetched from the old place.
 func (s *scan) place(chosen *snapshot) {
 	first := lake.Respell(append(slices.Clip(chosen.Manifests), chosen.ManifestList)[0])
-	if _, here := s.folder.Listed(store.Join(s.folder.Root, Metadata, store.Base(first))); !here && !slices.ContainsFunc(
-		s.folder.In(Metadata), func(o store.Object) bool { return strings.HasSuffix(o.URI, ".avro") }) {
+	if _, unmoved := store.Rel(s.folder.Root, first); unmoved {
+		s.were = []string{s.folder.Root}
+		return
+	}
+	if !slices.ContainsFunc(s.folder.In(Metadata), func(o store.Object) bool { return strings.HasSuffix(o.URI, ".avro") }) {
 		return
 	}
 	s.were = []string{lake.Respell(s.table.Location)}

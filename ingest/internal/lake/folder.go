@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -65,6 +66,14 @@ func Respell(path string) string {
 		return strings.TrimPrefix(onDisk.ReplaceAllString(path, "/"), "file:")
 	}
 	return s3Scheme.ReplaceAllString(path, "s3://")
+}
+
+// Unescape undoes the percent-encoding of logs and Hive's folders, in which a plus sign is itself.
+func Unescape(s string) string {
+	if plain, err := url.PathUnescape(s); err == nil {
+		return plain
+	}
+	return s
 }
 
 // URI returns the place of a path in the log, which may be relative to the root.

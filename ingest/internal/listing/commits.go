@@ -11,14 +11,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/batchlp/batchlp/ingest/internal/lake"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
-const (
-	maxCommitList = 1 << 30
-	streamLog     = "_spark_metadata"
-)
+const streamLog = "_spark_metadata"
 
 var (
 	// Databricks marks the start and the end of a write in each folder that it writes to, and names the files after it.
@@ -120,7 +118,7 @@ func (l *lister) readCommits(ctx context.Context, objects []store.Object) (*comm
 }
 
 func (l *lister) readWrite(ctx context.Context, list *commitList, marker store.Object) error {
-	content, _, err := store.ReadFile(ctx, l.st, marker.URI, maxCommitList)
+	content, _, err := store.ReadFile(ctx, l.st, marker.URI, lake.MaxLogBytes)
 	if err != nil {
 		return err
 	}
@@ -156,7 +154,7 @@ func (l *lister) readStream(ctx context.Context, list *commitList, log string, b
 		if number(batch) != next+i {
 			return fault.Data.Errorf("%s lacks batch %d, so its files cannot be told from leftovers; restore it, or write the folder again", log, next+i)
 		}
-		content, _, err := store.ReadFile(ctx, l.st, batch.URI, maxCommitList)
+		content, _, err := store.ReadFile(ctx, l.st, batch.URI, lake.MaxLogBytes)
 		if err != nil {
 			return err
 		}
@@ -169,7 +167,7 @@ func (l *lister) readStream(ctx context.Context, list *commitList, log string, b
 			if err := decoder.Decode(&entry); err != nil {
 				return damagedList(batch.URI, err)
 			}
-			uri := table + belowTable(unescape(entry.Path), table)
+			uri := table + belowTable(lake.Unescape(entry.Path), table)
 			list.committed[uri], list.removed[uri] = batch.URI, entry.Action == "delete"
 		}
 	}

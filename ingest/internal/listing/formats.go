@@ -32,10 +32,10 @@ func (l *lister) readMetadataFile(ctx context.Context, file store.Object) ([]Par
 	folder := &lake.Folder{Store: l.st, Root: store.Dir(file.URI)}
 	if store.Base(folder.Root) == iceberg.Metadata {
 		folder.Root = store.Dir(folder.Root)
-	}
-	var err error
-	if folder.Objects, err = l.st.List(ctx, folder.Root); err != nil && fault.KindOf(err) != fault.Denied {
-		return nil, err
+		var err error
+		if folder.Objects, err = l.st.List(ctx, folder.Root); err != nil && fault.KindOf(err) != fault.Denied {
+			return nil, err
+		}
 	}
 	return l.readTable(ctx, folder, func(ctx context.Context, folder *lake.Folder, query lake.Query) (*lake.Snapshot, error) {
 		return iceberg.ReadFrom(ctx, folder, file, query)

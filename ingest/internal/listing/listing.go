@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -190,17 +189,9 @@ func newPart(object store.Object, root string) Part {
 			if value == "__HIVE_DEFAULT_PARTITION__" {
 				value = ""
 			}
-			part.Partitions = append(part.Partitions, Partition{unescape(key), unescape(value), offset < rootLength})
+			part.Partitions = append(part.Partitions, Partition{lake.Unescape(key), lake.Unescape(value), offset < rootLength})
 		}
 		offset += len(folder) + 1
 	}
 	return part
-}
-
-// unescape undoes Hive's percent-encoding, in which a plus sign is itself.
-func unescape(s string) string {
-	if plain, err := url.PathUnescape(s); err == nil {
-		return plain
-	}
-	return s
 }

@@ -85,7 +85,7 @@ func (l *layout) checkBare(start []byte, whole bool, hints Hints) (*countsCheck,
 			`as awk '!/^%%/ && n++ {for (i = 1; i <= NF; i++) print n-1, $i}' does for one without weights`, b.top.first)
 	case isCounts && len(sizes) <= 4 && len(b.rest) > 1 && b.widths() == 1 && b.rest[0].width() != len(sizes) && len(b.rest[0].cells) != len(b.top.cells):
 		return nil, check.refusal()
-	case l.positional && b.widths() == 1 && b.isMatrix(len(hints.Fields)):
+	case l.positional && b.widths() == 1 && b.isMatrix():
 		return nil, fmt.Errorf("it looks like a matrix written out in full, not a list of its entries; %s. If it is a list, give it a header or names",
 			column.Unpivot)
 	case isCounts && b.widths() == 1 && b.rest[0].width() > 1:
@@ -152,7 +152,7 @@ func columnsOf(records []record, width int) [][]float64 {
 }
 
 // isMatrix weighs what sets a full matrix apart from a list whose first two columns are ids.
-func (b bare) isMatrix(fields int) bool {
+func (b bare) isMatrix() bool {
 	// No list of pairs is wider than widestList, and the columns of a matrix have their largest values within alike of each other.
 	const widestList, alike = 8, 10
 	width := b.top.width()
@@ -161,25 +161,28 @@ func (b bare) isMatrix(fields int) bool {
 	}
 	columns := columnsOf(append([]record{b.top}, b.rest...), width)
 	height := len(columns[0])
-	binary, hollow := true, height == width
+	// pandas heads the columns with their numbers, and the rows' labels with nothing.
+	numbered, binary, hollow, sparse := true, true, height == width, true
 	var peaks []float64
 	for c, values := range columns {
-		binary = binary && !slices.ContainsFunc(values, func(v float64) bool { return v != 0 && v != 1 })
+		numbered = numbered && values[0] == float64(c)
+		binary = binary && !slices.ContainsFunc(values[1:], func(v float64) bool { return v != 0 && v != 1 }) && (numbered || values[0] <= 1)
 		hollow = hollow && values[c] == 0
+		sparse = sparse && slices.Contains(values, 0)
 		peaks = append(peaks, slices.Max(values))
 	}
 	isFraction := func(v float64) bool { return math.Abs(v-math.Trunc(v)) > 0 }
 	const binaryPairs = 4
 	switch {
-	case hollow, binary && (width > 3 || height > binaryPairs || slices.Contains(columns[2], 0)):
+	case hollow, b.top.cells[0] == "" && b.rest[0].cells[0] != "", binary && (width > 3 || height > binaryPairs || slices.Contains(columns[2], 0)):
 		return true
 	case slices.ContainsFunc(columns[0], isFraction) && slices.ContainsFunc(columns[1], isFraction):
 		return true
-	case width <= max(fields, 3):
+	case width == 3:
 		return false
 	}
-	return width > widestList || !slices.IsSorted(columns[0]) && !slices.IsSorted(columns[1]) &&
-		slices.Max(peaks) <= alike*slices.Min(peaks) && !slices.ContainsFunc(columns[2:], isConstant)
+	return width > widestList || slices.Max(peaks) <= alike*slices.Min(peaks) &&
+		(sparse || !slices.IsSorted(columns[0]) && !slices.IsSorted(columns[1]) && !slices.ContainsFunc(columns[2:], isConstant))
 }
 
 func isConstant(values []float64) bool { return slices.Min(values) == slices.Max(values) }
