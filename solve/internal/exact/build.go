@@ -21,14 +21,20 @@ func (s *search) build() bool {
 	for k, r := range s.rows {
 		place[r] = int32(k) + 1
 	}
-	spare := s.SpareMemory - bytesPerRow*int64(len(s.rows)) - bytesPerVariable*int64(len(s.rows)+len(s.columns))
+	entries := len(s.rows) // for λ
 	for _, j := range s.columns {
-		spare -= bytesPerEntry * (s.A.Start[j+1] - s.A.Start[j])
+		for _, i := range s.A.Index[s.A.Start[j]:s.A.Start[j+1]] {
+			for r := int(i); r < s.constraints; r += s.A.Rows {
+				entries += int(min(place[r], 1))
+			}
+		}
 	}
+	spare := s.SpareMemory - int64(bytesPerRow*len(s.rows)+bytesPerVariable*(len(s.rows)+len(s.columns))+bytesPerEntry*entries)
 	if spare <= 0 {
 		return false
 	}
 	s.solver = simplex.New(simplex.Options{Spend: s.spend, MaxBytes: spare})
+	s.solver.Reserve(len(s.rows), len(s.columns)+1, entries)
 	for range s.precision {
 		s.solver.Tighten()
 	}
@@ -71,7 +77,7 @@ func (s *search) addLambda() {
 // start gives the solver the iterate the first time, and after that the last basis.
 func (s *search) start() {
 	if s.guess == nil {
-		var b simplex.Basis
+		b := simplex.Basis{Columns: make([]simplex.State, 0, len(s.columns)+1), Rows: make([]simplex.State, 0, len(s.rows))}
 		for _, j := range s.columns {
 			b.Columns = append(b.Columns, s.columnState[j].State)
 		}
@@ -82,7 +88,7 @@ func (s *search) start() {
 		s.solver.SetBasis(b)
 		return
 	}
-	var x, y []float64
+	x, y := make([]float64, 0, len(s.columns)+1), make([]float64, 0, len(s.rows))
 	for _, j := range s.columns {
 		x = append(x, s.guess.x[j])
 	}

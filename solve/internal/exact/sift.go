@@ -11,7 +11,7 @@ import (
 var (
 	// firstColumns is how many columns for each row join the iterate's support at the start,
 	// and moreColumns how many may join after each run.
-	firstColumns, moreColumns = 2.0, 1.0
+	firstColumns, moreColumns = 1.0, 1.0
 	// leastColumns keeps the rounds of a problem with few rows from being many.
 	leastColumns = 200
 	// looseRow is the tightness below which a row with no price is left out at the start.
@@ -60,16 +60,26 @@ func (s *search) chooseFirst(x, y []float64) {
 		s.guess = g
 		tight, g.lambda, s.work = s.tightness(g.x)
 	}
-	rows := 0
+	rows, priced := 0, 0
 	for k := range s.rowState {
 		r := int32(k)
 		if !s.isFree(r) && (x == nil || tight[r] >= looseRow || s.priceOf(r, g.y) != 0) {
 			s.rowState[r].in = true
 			rows++
+			if s.priceOf(r, g.y) != 0 {
+				priced++
+			}
 		}
 	}
+	interior := 0
 	for j, value := range g.x {
-		s.columnState[j].in = value > 0 && s.UpperAt(j) > 0
+		if s.columnState[j].in = value > 0 && s.UpperAt(j) > 0; value > 0 && value < s.UpperAt(j) {
+			interior++
+		}
+	}
+	// With more such columns than tight rows, the optimum is a face, and its vertices lie on rows that are loose now.
+	if interior > priced && s.constraints < 4*rows {
+		s.takeAllRows()
 	}
 	scores, _ := s.score(g.y, 1)
 	s.takeBest(scores, int(firstColumns*float64(rows))+leastColumns)

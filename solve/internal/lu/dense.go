@@ -28,6 +28,8 @@ func (f *Factors) pivotDense() error {
 	for i, pattern := range n.pattern {
 		if len(pattern) > 0 {
 			n.local[i], rows = int32(len(rows)), append(rows, n.rowOf[i])
+		} else if f.slotOfRow[n.rowOf[i]] < 0 {
+			f.pivotUnit(n.rowOf[i], -1)
 		}
 	}
 	for j, index := range n.index {
@@ -70,6 +72,11 @@ func (f *Factors) pivotDense() error {
 		if err := f.spendFactoring(len(batch)*(len(swaps)*(size-first/2)/denseSpeed+8*size), 0); err != nil {
 			return err
 		}
+	}
+	for slot := len(swaps); slot < size; slot++ {
+		clear(d.column(slot))
+		d.inverse = append(d.inverse, -1)
+		f.pivotUnit(rows[slot], 1)
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ package lu
 import (
 	"errors"
 	"math"
+	"slices"
 )
 
 // The reasons for which Factor gives up.
@@ -20,12 +21,8 @@ var (
 	ErrStopped = errors.New("factoring was stopped")
 )
 
-const (
-	// entryBytes is what a sparse entry of the factors takes, by row and by column, with room to grow.
-	entryBytes = 48
-	// maxUpdates bounds the rounding error that updates can gather, and the slots that they need.
-	maxUpdates = 4096
-)
+// entryBytes is what a sparse entry of the factors takes, by row and by column, with room to grow.
+const entryBytes = 48
 
 // Factors are those of one square basis B. Use New.
 type Factors struct {
@@ -46,17 +43,13 @@ type Factors struct {
 	// inverse is 1 over each slot's diagonal in upper: 1 in the dense block, and 0 once retired.
 	inverse []float64
 	dense   denseBlock
-	// etas has a line for each update: the combination of slots that makes its new one.
-	etas    Matrix
-	retired []int32
 
 	slotOfRow, rowOfSlot, slotOfPosition, positionOfSlot []int32
+	unitRows                                             []int32
 
 	scratch
-	// spike and eta are the halves of the next update, left by SolveColumn and SolveRow.
-	spike, eta Matrix
-	// factorWork is what factoring took, and updateWork what updates have added to solves since.
-	factorWork, updateWork int64
+	updates
+	factorWork int64
 
 	singletons
 	nucleus nucleus
@@ -67,41 +60,48 @@ func New() *Factors {
 	return &Factors{Threshold: 0.1, Singular: 1e-10, Drop: 1e-14, MaxBytes: math.MaxInt64}
 }
 
-// Deficiency lists the positions and the rows that got no pivot. Unit columns on those rows,
-// in place of those positions, make a basis that is not singular.
+// Deficiency lists the positions and the rows that got no pivot.
 type Deficiency struct {
 	Positions, Rows []int32
 }
 
 // Factor factors the matrix of so many rows whose column at position k is column basis[k] of a.
-// The factors are of use only if the Deficiency is empty. With more or fewer columns than rows,
-// it still tells which are independent.
+// It may be singular, or not square. The factors are then those of what is left without the Deficiency's
+// positions, followed by a column with a single −1 for each of its rows.
 func (f *Factors) Factor(a *Matrix, rows int, basis []int32) (Deficiency, error) {
 	f.size, f.factorWork, f.updateWork = rows, 0, 0
+	slots := rows + f.maxUpdates()
 	f.slotOfRow, f.slotOfPosition = filled(f.slotOfRow, rows, -1), filled(f.slotOfPosition, len(basis), -1)
-	f.rowOfSlot, f.positionOfSlot, f.inverse, f.retired = f.rowOfSlot[:0], f.positionOfSlot[:0], f.inverse[:0], f.retired[:0]
+	f.rowOfSlot, f.positionOfSlot, f.inverse, f.retired = grown(f.rowOfSlot[:0], rows), grown(f.positionOfSlot[:0], slots), grown(f.inverse[:0], slots), f.retired[:0]
 	f.lower.Reset()
 	f.upperRows.Reset()
-	f.etas.Reset()
-	f.dense.size = 0
+	f.spikeRows.reset()
+	f.etaColumns.reset()
+	f.dense.size, f.unitRows = 0, nil
 
 	f.pivotSingletons(a, basis)
 	if err := f.pivotNucleus(a, basis); err != nil {
 		return Deficiency{}, err
 	}
-	if len(f.rowOfSlot) < max(rows, len(basis)) {
-		return Deficiency{unpivoted(f.slotOfPosition), unpivoted(f.slotOfRow)}, nil
+	for i, slot := range f.slotOfRow {
+		if slot < 0 {
+			f.pivotUnit(int32(i), -1)
+		}
 	}
+	missing := Deficiency{unpivoted(f.slotOfPosition[:len(basis)]), f.unitRows}
 	for e, i := range f.lower.Index {
 		f.lower.Index[e] = f.slotOfRow[i]
 	}
 	for e, position := range f.upperRows.Index {
 		f.upperRows.Index[e] = f.slotOfPosition[position]
 	}
+	if missing.Positions != nil {
+		f.closeGaps()
+	}
 	f.lowerRows.Transpose(&f.lower, rows)
 	f.upper.Transpose(&f.upperRows, rows)
-	f.scratch.resize(rows + maxUpdates)
-	return Deficiency{}, f.spendFactoring(8*(len(f.lower.Index)+len(f.upper.Index))+20*rows, 0)
+	f.scratch.resize(slots)
+	return missing, f.spendFactoring(8*(len(f.lower.Index)+len(f.upper.Index))+20*rows, 0)
 }
 
 // endPivot gives the next slot to a pivot, whose entries have been added to lower and upperRows.
@@ -112,6 +112,31 @@ func (f *Factors) endPivot(row, position int32, pivot float64) {
 	f.inverse = append(f.inverse, 1/pivot)
 	f.lower.EndLine()
 	f.upperRows.EndLine()
+}
+
+// pivotUnit gives a row a new position, for a column with a single −1.
+func (f *Factors) pivotUnit(row int32, pivot float64) {
+	f.unitRows, f.slotOfPosition = append(f.unitRows, row), append(f.slotOfPosition, -1)
+	f.endPivot(row, int32(len(f.slotOfPosition)-1), pivot)
+}
+
+// closeGaps removes the positions that got no pivot, and their entries in U.
+func (f *Factors) closeGaps() {
+	f.slotOfPosition = slices.DeleteFunc(f.slotOfPosition, func(slot int32) bool { return slot < 0 })
+	for position, slot := range f.slotOfPosition {
+		f.positionOfSlot[slot] = int32(position)
+	}
+	u, from, kept := &f.upperRows, 0, 0
+	for k, to := range u.Start[1:] {
+		for ; from < to; from++ {
+			if u.Index[from] >= 0 {
+				u.Index[kept], u.Value[kept] = u.Index[from], u.Value[from]
+				kept++
+			}
+		}
+		u.Start[k+1] = kept
+	}
+	u.Index, u.Value = u.Index[:kept], u.Value[:kept]
 }
 
 // spendFactoring counts work, and checks that so many bytes fit beside the sparse factors.
@@ -138,35 +163,4 @@ func unpivoted(slots []int32) (missing []int32) {
 		}
 	}
 	return missing
-}
-
-// Update replaces the column at a position. Since the last change, SolveColumn must have been
-// given the new column and SolveRow the position. pivot is the solved column's value there.
-func (f *Factors) Update(position int32, pivot float64) {
-	old := f.slotOfPosition[position]
-	for e, slot := range f.spike.Index {
-		if slot != old {
-			f.upper.Add(slot, f.spike.Value[e])
-		}
-	}
-	f.upper.EndLine()
-	f.etas.Index, f.etas.Value = append(f.etas.Index, f.eta.Index...), append(f.etas.Value, f.eta.Value...)
-	f.etas.EndLine()
-	f.dense.retire(int(old) - (f.size - f.dense.size))
-	f.inverse[old], f.slotOfPosition[position] = 0, int32(len(f.inverse))
-	f.inverse, f.positionOfSlot, f.retired = append(f.inverse, 1/pivot), append(f.positionOfSlot, position), append(f.retired, old)
-	f.Work += int64(2*len(f.spike.Index) + len(f.eta.Index))
-}
-
-// Updates counts those since Factor.
-func (f *Factors) Updates() int { return len(f.retired) }
-
-// Worn says that it is time to factor again: updates have cost the solves more than that would,
-// or there is no room for another.
-func (f *Factors) Worn() bool {
-	return f.updateWork > f.factorWork || f.Updates() == maxUpdates || f.bytes()+entryBytes/2*int64(f.updateEntries()) > f.MaxBytes
-}
-
-func (f *Factors) updateEntries() int {
-	return len(f.etas.Index) + len(f.upper.Index) - len(f.upperRows.Index)
 }

@@ -8,12 +8,12 @@ import (
 	"testing"
 )
 
-// randomColumns returns n unit columns and then 2n with so many entries, the k-th of them on row k mod n.
+// randomColumns returns the n columns of −I and then 2n with so many entries, the k-th of them on row k mod n.
 func randomColumns(rng *rand.Rand, n, entries int) *Matrix {
 	a := &Matrix{}
 	a.Reset()
 	for j := range 3 * n {
-		a.Add(int32(j%n), 1+rng.Float64())
+		a.Add(int32(j%n), -1-float64(j/n)*rng.Float64())
 		for _, i := range rng.Perm(n)[:min(entries, n)] {
 			if j >= n && i != j%n {
 				a.Add(int32(i), rng.Float64()-0.5)
@@ -84,7 +84,16 @@ func TestSolvesHoldThroughUpdates(t *testing.T) {
 	}
 }
 
-func TestDeficiencyRepairsASingularBasis(t *testing.T) {
+func repaired(basis []int32, missing Deficiency) (kept []int32) {
+	for position, j := range basis {
+		if !slices.Contains(missing.Positions, int32(position)) {
+			kept = append(kept, j)
+		}
+	}
+	return append(kept, missing.Rows...)
+}
+
+func TestSingularAndOblongBasesAreRepaired(t *testing.T) {
 	rng, f := rand.New(rand.NewPCG(2, 2)), New()
 	for trial := range 100 {
 		n := 8 + rng.IntN(100)
@@ -98,13 +107,16 @@ func TestDeficiencyRepairsASingularBasis(t *testing.T) {
 		if err != nil || len(missing.Rows) != 3 || len(missing.Positions) != 3 {
 			t.Fatalf("three repeated columns gave %v, %v", missing, err)
 		}
-		for k, position := range missing.Positions {
-			basis[position] = missing.Rows[k]
+		checkSolves(t, rng, f, a, repaired(basis, missing))
+
+		basis = basis[:0]
+		for _, j := range rng.Perm(2 * n)[:rng.IntN(2*n)] {
+			basis = append(basis, int32(n+j))
 		}
-		if missing, err = f.Factor(a, n, basis); err != nil || missing.Rows != nil {
-			t.Fatal(missing, err)
+		if missing, err = f.Factor(a, n, basis); err != nil {
+			t.Fatal(err)
 		}
-		checkSolves(t, rng, f, a, basis)
+		checkSolves(t, rng, f, a, repaired(basis, missing))
 	}
 }
 

@@ -19,6 +19,8 @@ type nucleus struct {
 	index               [][]int32
 	value               [][]float64
 	pattern             [][]int32
+	indices             arena[int32]
+	values              arena[float64]
 	largest             []float64 // of each column, or 0 where it is not known
 	byRow, byColumn     countLists
 	rows, cols, entries int
@@ -38,7 +40,8 @@ func (f *Factors) pivotNucleus(a *Matrix, basis []int32) error {
 			return err
 		}
 		n.work = 0
-		if float64(n.entries) >= denseShare*float64(n.rows)*float64(n.cols) {
+		n.dropEmptyLines()
+		if float64(n.entries) >= denseShare*float64(n.rows)*float64(max(n.rows, n.cols)) {
 			return f.pivotDense()
 		}
 		i, j := n.choosePivot(f.Threshold, f.Singular)
@@ -53,8 +56,10 @@ func (f *Factors) pivotNucleus(a *Matrix, basis []int32) error {
 func (n *nucleus) load(f *Factors, a *Matrix, basis []int32) {
 	n.rowOf, n.positionOf, n.local = n.rowOf[:0], n.positionOf[:0], resized(n.local, f.size)
 	for i, slot := range f.slotOfRow {
-		if slot < 0 {
+		if slot < 0 && f.rowCount[i] > 0 {
 			n.local[i], n.rowOf = int32(len(n.rowOf)), append(n.rowOf, int32(i))
+		} else if slot < 0 {
+			f.pivotUnit(int32(i), -1)
 		}
 	}
 	for position, slot := range f.slotOfPosition {
@@ -63,12 +68,19 @@ func (n *nucleus) load(f *Factors, a *Matrix, basis []int32) {
 		}
 	}
 	n.rows, n.cols, n.entries = len(n.rowOf), len(n.positionOf), 0
-	n.index, n.value, n.pattern = emptied(n.index, n.cols), emptied(n.value, n.cols), emptied(n.pattern, n.rows)
+	n.index, n.value, n.pattern = resized(n.index, n.cols), resized(n.value, n.cols), resized(n.pattern, n.rows)
+	n.indices.reset()
+	n.values.reset()
+	for i, row := range n.rowOf {
+		n.pattern[i] = n.indices.grown(nil, int(f.rowCount[row]))
+	}
 	n.largest, n.multiplier, n.seenIn = filled(n.largest, n.cols, 0), filled(n.multiplier, n.rows, 0), filled(n.seenIn, n.rows, -1)
 	n.byColumn.reset(n.cols, n.rows)
 	n.byRow.reset(n.rows, n.cols)
 	for j, position := range n.positionOf {
 		index, value := a.Line(int(basis[position]))
+		count := int(f.columnCount[position])
+		n.index[j], n.value[j] = n.indices.grown(nil, count), n.values.grown(nil, count)
 		for e, row := range index {
 			if i := n.local[row]; f.slotOfRow[row] < 0 {
 				n.index[j], n.value[j], n.pattern[i] = append(n.index[j], i), append(n.value[j], value[e]), append(n.pattern[i], int32(j))
@@ -83,13 +95,16 @@ func (n *nucleus) load(f *Factors, a *Matrix, basis []int32) {
 	n.work = 12*n.entries + 2*f.size
 }
 
-// emptied returns n empty lists that keep the memory of the old ones.
-func emptied[T any](lists [][]T, n int) [][]T {
-	lists = resized(lists, n)
-	for k := range lists {
-		lists[k] = lists[k][:0]
+// dropEmptyLines stops counting the rows and columns that can no longer have a pivot.
+func (n *nucleus) dropEmptyLines() {
+	for i := n.byRow.first(0); i >= 0; i = n.byRow.first(0) {
+		n.byRow.remove(i)
+		n.rows--
 	}
-	return lists
+	for j := n.byColumn.first(0); j >= 0; j = n.byColumn.first(0) {
+		n.byColumn.remove(j)
+		n.cols--
+	}
 }
 
 func (n *nucleus) largestIn(j int32) float64 {
@@ -149,6 +164,8 @@ func (n *nucleus) eliminate(f *Factors, row, col int32) {
 	n.byColumn.remove(col)
 	pivot := n.take(row, col)
 	below := n.index[col]
+	f.lower.Reserve(1, len(below))
+	f.upperRows.Reserve(1, len(n.pattern[row]))
 	for e, i := range below {
 		n.multiplier[i], n.seenIn[i] = n.value[col][e]/pivot, col
 		f.lower.Add(n.rowOf[i], n.multiplier[i])
@@ -194,6 +211,12 @@ func (n *nucleus) subtract(j int32, u float64, below []int32, drop float64) {
 	index, value = index[:kept], value[:kept]
 	for _, i := range below {
 		if seenIn[i] != j {
+			if len(index) == cap(index) {
+				index, value = n.indices.grown(index, len(below)), n.values.grown(value, len(below))
+			}
+			if len(n.pattern[i]) == cap(n.pattern[i]) {
+				n.pattern[i] = n.indices.grown(n.pattern[i], 1)
+			}
 			index, value, n.pattern[i] = append(index, i), append(value, -u*multiplier[i]), append(n.pattern[i], j)
 		}
 	}
@@ -219,47 +242,4 @@ func (n *nucleus) unlist(i, j int32) {
 	at, last := slices.Index(pattern, j), len(pattern)-1
 	pattern[at], n.pattern[i] = pattern[last], pattern[:last]
 	n.work += at / 2
-}
-
-// countLists links the lines that have the same number of entries.
-type countLists struct {
-	head, next []int32
-	// previous is ^count for the first of a list.
-	previous []int32
-}
-
-func (c *countLists) reset(lines, maxCount int) {
-	c.head, c.next, c.previous = filled(c.head, maxCount+1, -1), resized(c.next, lines), resized(c.previous, lines)
-}
-
-func (c *countLists) first(count int) int32 {
-	if count >= len(c.head) {
-		return -1
-	}
-	return c.head[count]
-}
-
-func (c *countLists) insert(k int32, count int) {
-	next := c.head[count]
-	c.head[count], c.next[k], c.previous[k] = k, next, ^int32(count)
-	if next >= 0 {
-		c.previous[next] = k
-	}
-}
-
-func (c *countLists) remove(k int32) {
-	next, previous := c.next[k], c.previous[k]
-	if previous < 0 {
-		c.head[^previous] = next
-	} else {
-		c.next[previous] = next
-	}
-	if next >= 0 {
-		c.previous[next] = previous
-	}
-}
-
-func (c *countLists) move(k int32, count int) {
-	c.remove(k)
-	c.insert(k, count)
 }

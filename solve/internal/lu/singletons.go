@@ -12,8 +12,15 @@ type singletons struct {
 // pivotSingletons takes the pivots that are alone in their column, and then those alone in their row.
 // Neither kind changes another entry, and in most bases they are nearly all.
 func (f *Factors) pivotSingletons(a *Matrix, basis []int32) {
+	entries := 0
+	for _, j := range basis {
+		entries += a.Start[j+1] - a.Start[j]
+	}
 	f.columns.Reset()
-	f.columnCount, f.queue = resized(f.columnCount, len(basis)), f.queue[:0]
+	f.columns.Reserve(len(basis), entries)
+	f.upperRows.Reserve(f.size, entries-min(len(basis), entries))
+	f.lower.Reserve(f.size, 0)
+	f.columnCount, f.queue = resized(f.columnCount, len(basis)), grown(f.queue[:0], max(len(basis), f.size))
 	for position, j := range basis {
 		index, value := a.Line(int(j))
 		if len(index) != 1 {
@@ -39,7 +46,7 @@ func (f *Factors) pivotSingletons(a *Matrix, basis []int32) {
 	for next := 0; next < len(f.queue); next++ {
 		f.pivotRowSingleton(f.queue[next])
 	}
-	work := int64(12*len(f.columns.Index) + 40*len(basis))
+	work := int64(15*len(f.columns.Index) + 60*len(basis))
 	f.Work, f.factorWork = f.Work+work, f.factorWork+work
 }
 
@@ -69,6 +76,7 @@ func (f *Factors) pivotRowSingleton(row int32) {
 		return
 	}
 	others, entries := f.columns.Line(int(positions[at]))
+	f.lower.Reserve(1, len(others))
 	for e, other := range others {
 		if other == row || f.slotOfRow[other] >= 0 {
 			continue

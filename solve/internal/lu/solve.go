@@ -7,71 +7,73 @@ func (f *Factors) Solve(v *Vector) { f.solve(v, nil) }
 func (f *Factors) SolveColumn(v *Vector) { f.solve(v, &f.spike) }
 
 // SolveTransposed replaces v, which is by position, with B⁻ᵀv, which is by row.
-func (f *Factors) SolveTransposed(v *Vector) { f.solveTransposed(v, nil) }
+func (f *Factors) SolveTransposed(v *Vector) {
+	f.begin(len(f.inverse), f.Drop)
+	f.scatter(v, f.slotOfPosition)
+	f.solveUpperTransposed()
+	f.solveLowerTransposed(v)
+}
 
 // SolveRow sets v to the row of B⁻¹ at a position, which Update may then replace.
 func (f *Factors) SolveRow(position int32, v *Vector) {
 	v.Clear()
-	v.Add(position, 1)
-	f.solveTransposed(v, &f.eta)
+	f.solveEta(position)
+	f.solveLowerTransposed(v)
+}
+
+// PrepareUpdate is the part of SolveRow that Update needs.
+func (f *Factors) PrepareUpdate(position int32) {
+	f.solveEta(position)
+	f.discard()
+	f.Work += int64(f.work)
 }
 
 func (f *Factors) solve(v *Vector, spike *Matrix) {
-	f.scatter(v, f.slotOfRow, len(f.inverse), f.Drop)
+	f.begin(len(f.inverse), f.Drop)
+	f.scatter(v, f.slotOfRow)
 	f.forward(&f.lower, nil, f.size-f.dense.size)
 	if x := f.densePart(); x != nil {
 		f.dense.forward(x, 0, len(x))
 	}
-	w := f.values
-	for k, old := range f.retired {
-		if x := f.etas.Dot(k, w); x != 0 {
-			f.set(f.size+k, x)
-		}
-		w[old] = 0
-	}
+	f.solveAdded(&f.lowerRows, &f.etaColumns, nil, true)
 	if spike != nil {
 		f.copyTo(spike)
 	}
-	f.backward(&f.upper, f.inverse, f.size, len(f.inverse))
+	f.backward(&f.upper, f.inverse, f.size, f.slots)
 	if x := f.densePart(); x != nil {
 		f.dense.solveUpper(x)
 	}
 	f.backward(&f.upper, f.inverse, 0, f.size)
 	f.gather(v, f.positionOfSlot)
-	f.spendSolving(len(f.etas.Index))
+	f.Work += int64(f.work)
 }
 
-func (f *Factors) solveTransposed(v *Vector, eta *Matrix) {
-	f.scatter(v, f.slotOfPosition, len(f.inverse), f.Drop)
+func (f *Factors) solveEta(position int32) {
+	f.begin(len(f.inverse), f.Drop)
+	f.set(int(f.slotOfPosition[position]), 1)
+	f.solveUpperTransposed()
+	f.copyTo(&f.eta)
+}
+
+func (f *Factors) solveUpperTransposed() {
 	f.forward(&f.upperRows, f.inverse, f.size-f.dense.size)
 	if x := f.densePart(); x != nil {
 		f.dense.solveUpperTransposed(x)
 	}
-	w := f.values
-	for k := f.size; k < len(f.inverse); k++ {
-		if f.inverse[k] == 0 {
-			continue
-		}
-		if x := w[k] - f.upper.Dot(k, w); x != 0 || w[k] != 0 {
-			f.set(k, x*f.inverse[k])
-		}
-	}
-	if eta != nil {
-		f.copyTo(eta)
-	}
-	for k := len(f.retired) - 1; k >= 0; k-- {
-		if x := w[f.size+k]; x != 0 {
-			if w[f.size+k] = 0; x > f.Drop || x < -f.Drop {
-				f.subtractLine(&f.etas, k, -x)
-			}
-		}
+	f.solveAdded(&f.upper, &f.spikeRows, f.inverse, false)
+}
+
+func (f *Factors) solveLowerTransposed(v *Vector) {
+	f.backward(&f.lowerRows, nil, f.size, f.slots)
+	for k := f.nextMarked(f.size); k >= 0; k = f.nextMarked(k + 1) {
+		f.values[k] = 0
 	}
 	if x := f.densePart(); x != nil {
 		f.dense.solveLowerTransposed(x)
 	}
 	f.backward(&f.lowerRows, nil, 0, f.size)
 	f.gather(v, f.rowOfSlot)
-	f.spendSolving(len(f.upper.Index) - len(f.upperRows.Index))
+	f.Work += int64(f.work)
 }
 
 // densePart returns the scratch values in the dense block, and marks them. It is nil if they are all 0.
@@ -86,11 +88,4 @@ func (f *Factors) densePart() []float64 {
 		}
 	}
 	return nil
-}
-
-// spendSolving counts a solve that took products with so many entries of updates.
-func (f *Factors) spendSolving(entries int) {
-	updates := entries + 4*f.Updates()
-	f.updateWork += int64(updates + updates/2)
-	f.Work += int64(f.work + updates + f.size/16)
 }

@@ -1,7 +1,5 @@
 package lu
 
-import "slices"
-
 // Matrix is a sparse matrix by lines, which are columns unless its user says otherwise.
 // Line k is entries Start[k] to Start[k+1], in any order. The zero value needs Reset.
 type Matrix struct {
@@ -13,6 +11,11 @@ type Matrix struct {
 // Reset leaves no lines, and keeps the memory.
 func (a *Matrix) Reset() {
 	a.Start, a.Index, a.Value = append(a.Start[:0], 0), a.Index[:0], a.Value[:0]
+}
+
+// Reserve makes room for so many more lines and entries.
+func (a *Matrix) Reserve(lines, entries int) {
+	a.Start, a.Index, a.Value = grown(a.Start, lines), grown(a.Index, entries), grown(a.Value, entries)
 }
 
 // Add appends an entry to the line that EndLine will finish.
@@ -110,7 +113,15 @@ func (v *Vector) Relist() {
 	}
 }
 
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+// grown at least doubles a slice that lacks room for n more. append would copy a long one five times as often.
+func grown[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, max(len(s)+n, 2*len(s), cap(s)+cap(s)/2)), s...)
+}
+
+func resized[T any](s []T, n int) []T { return grown(s[:0], n)[:n] }
 
 func filled[T any](s []T, n int, value T) []T {
 	s = resized(s, n)

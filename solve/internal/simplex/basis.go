@@ -1,6 +1,7 @@
 package simplex
 
 import (
+	"errors"
 	"math"
 
 	"github.com/batchlp/batchlp/solve/internal/lu"
@@ -128,22 +129,14 @@ func (s *Solver) place(v int32, atUpper bool) {
 // factor computes the factors, and replaces dependent columns by logical ones, which leaves the values
 // to be computed. If it returns false, halted says why.
 func (s *Solver) factor() bool {
-	const maxRepairs = 8
-	s.factored = false
-	for range maxRepairs {
-		missing, err := s.factors.Factor(&s.a, s.Rows(), s.basic)
-		if err != nil {
-			s.halt(err)
-			return false
-		}
-		if missing.Positions == nil && missing.Rows == nil {
-			s.factored = true
-			return true
-		}
+	missing, err := s.factors.Factor(&s.a, s.Rows(), s.basic)
+	if s.factored = err == nil; errors.Is(err, lu.ErrMemory) {
+		s.halted = OutOfMemory
+	}
+	if missing.Positions != nil || missing.Rows != nil {
 		s.repair(missing)
 	}
-	s.halted = Failed
-	return false
+	return s.factored
 }
 
 func (s *Solver) repair(missing lu.Deficiency) {

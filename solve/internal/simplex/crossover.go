@@ -23,7 +23,7 @@ func (s *Solver) crossOver() bool {
 	x, d := s.scaleGuess()
 	s.guess = nil
 	interior := s.partition(x, d)
-	return s.pushPrimal(interior, x, d) && s.pushDual(d)
+	return s.crash(interior) && s.pushPrimal(interior, x, d) && s.pushDual(d)
 }
 
 // scaleGuess returns the value and the reduced cost of each variable.
@@ -105,6 +105,35 @@ func (s *Solver) partition(x, d []float64) (interior []int32) {
 	return interior
 }
 
+// crash starts the basis from the rows that have room and as many interior columns as are independent.
+// One factoring finds those, where pivoting them in would take a solve for each.
+func (s *Solver) crash(interior []int32) bool {
+	const (
+		// surplus is how many columns are tried for each tight row.
+		surplus = 1.2
+		// leastPivot leaves nearly dependent columns to the pushes.
+		leastPivot = 1e-3
+	)
+	s.basic = s.basic[:0]
+	for _, v := range s.ofRow {
+		if s.position[v] = -1; s.shiftedLower[v] < s.shiftedUpper[v] {
+			s.basic = append(s.basic, v)
+		} else {
+			s.place(v, s.atUpper[v])
+		}
+	}
+	tight := s.Rows() - len(s.basic)
+	s.basic = append(s.basic, interior[:min(len(interior), int(surplus*float64(tight)))]...)
+	for p, v := range s.basic {
+		s.position[v], s.direction[v] = int32(p), 0
+	}
+	singular := s.factors.Singular
+	s.factors.Singular = leastPivot
+	ok := s.factor()
+	s.factors.Singular = singular
+	return ok
+}
+
 // pushPrimal brings each interior column into the basis or onto a bound.
 func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 	const stablePivot = 1e-2
@@ -113,6 +142,9 @@ func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 	}
 	s.computeValues()
 	for _, q := range interior {
+		if s.position[q] >= 0 {
+			continue
+		}
 		recomputed, ok := s.upkeep(false)
 		if !ok {
 			return false
@@ -132,7 +164,7 @@ func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 		}
 		s.work += int64(4 * len(s.column.Index))
 		if fixedSize > stablePivot*largest {
-			s.factors.SolveRow(fixed, s.rho)
+			s.factors.PrepareUpdate(fixed)
 			s.exchange(fixed, q, s.x[q], s.atUpper[s.basic[fixed]])
 			continue
 		}
@@ -166,7 +198,7 @@ func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 			s.place(q, sign > 0)
 			continue
 		}
-		s.factors.SolveRow(p, s.rho)
+		s.factors.PrepareUpdate(p)
 		s.exchange(p, q, s.x[q]+sign*step, sign*s.column.Value[p] < 0)
 	}
 	return true

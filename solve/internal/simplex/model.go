@@ -2,6 +2,7 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/lu"
 )
@@ -27,6 +28,18 @@ func (s *Solver) Rows() int { return len(s.ofRow) }
 
 // Columns returns the number of columns.
 func (s *Solver) Columns() int { return len(s.ofColumn) }
+
+// Reserve makes room for so many more rows, columns and entries of columns, which only saves time.
+func (s *Solver) Reserve(rows, columns, entries int) {
+	n := rows + columns
+	s.a.Reserve(n, rows+entries)
+	s.newRows.Reserve(rows, 0)
+	s.ofRow, s.basic, s.ofColumn = slices.Grow(s.ofRow, rows), slices.Grow(s.basic, rows), slices.Grow(s.ofColumn, columns)
+	s.position, s.atUpper = slices.Grow(s.position, n), slices.Grow(s.atUpper, n)
+	for _, values := range []*[]float64{&s.cost, &s.lower, &s.upper, &s.unit, &s.x} {
+		*values = slices.Grow(*values, n)
+	}
+}
 
 // AddColumn adds a column with entries in the given rows, none twice, and returns its number.
 // Nil values mean 1. Bounds may be infinite. It starts outside the basis, at its lower bound if it has one.
@@ -133,6 +146,7 @@ func (s *Solver) mergeNewRows() {
 	added.Transpose(&s.newRows, len(s.x))
 	merged, firstRow := &s.byRow, int32(s.Rows()-s.newRows.Lines())
 	merged.Reset()
+	merged.Reserve(len(s.x), len(s.a.Index)+len(added.Index))
 	for v := range s.x {
 		index, value := s.a.Line(v)
 		merged.Index, merged.Value = append(merged.Index, index...), append(merged.Value, value...)
@@ -147,7 +161,7 @@ func (s *Solver) mergeNewRows() {
 
 // extended returns values with as many copies of fill as make n.
 func extended[T any](values []T, n int, fill T) []T {
-	for len(values) < n {
+	for values = slices.Grow(values, max(n-len(values), 0)); len(values) < n; {
 		values = append(values, fill)
 	}
 	return values

@@ -176,9 +176,9 @@ func (s *Solver) primalStep(p, q int32, sign, step float64) {
 }
 
 func (s *Solver) resetReference() {
-	s.reference = s.reference[:0]
-	for _, p := range s.position {
-		s.reference = append(s.reference, p < 0)
+	s.reference = extended(s.reference, len(s.x), false)
+	for v, p := range s.position {
+		s.reference[v] = p < 0
 	}
 	s.entering.resetWeights()
 	s.work += int64(2 * len(s.x))

@@ -134,4 +134,6 @@ func (m *logMean) mean() float64 { return m.sum / max(m.count, 1) }
 func roughLog(x float64) float64 { return float64(int64(math.Float64bits(x)<<1>>1))/(1<<52) - 1023 }
 
 // powerOfTwo stays well inside the range of a float64, so that products of units do too.
-func powerOfTwo(log float64) float64 { return math.Ldexp(1, min(max(int(math.Round(log)), -480), 480)) }
+func powerOfTwo(log float64) float64 {
+	return math.Float64frombits(uint64(min(max(log, -480), 480)+1023.5) << 52)
+}

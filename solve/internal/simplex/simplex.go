@@ -7,7 +7,6 @@
 package simplex
 
 import (
-	"errors"
 	"math"
 
 	"github.com/batchlp/batchlp/solve/internal/lu"
@@ -131,7 +130,7 @@ func (s *Solver) Solve() Status {
 
 func (s *Solver) alternate() Status {
 	s.unshift()
-	if !s.factored && !s.factor() || s.guess != nil && !s.crossOver() {
+	if s.guess != nil && !s.crossOver() || !s.factored && !s.factor() {
 		return s.halted
 	}
 	for phase := range maxPhases {
@@ -173,12 +172,6 @@ func (s *Solver) report() bool {
 	work := s.totalWork() - s.spent
 	s.spent += work
 	return s.options.Spend == nil || s.options.Spend(work)
-}
-
-func (s *Solver) halt(err error) {
-	if errors.Is(err, lu.ErrMemory) {
-		s.halted = OutOfMemory
-	}
 }
 
 // noise is a number from 1 to 2 that depends only on v.
