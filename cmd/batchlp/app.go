@@ -18,7 +18,7 @@ import (
 // results to c.App.Writer and messages to c.App.ErrWriter, and returns an error classified by package fault.
 func verbs() []*cli.Command {
 	return []*cli.Command{
-		initCommand(), validateCommand(), runCommand(), verifyCommand(), reportCommand(), k8sCommand(),
+		initCommand(), validateCommand(), runCommand(), showCommand(), verifyCommand(), reportCommand(), k8sCommand(),
 		importCommand(), exportCommand(), schemaCommand(), completionCommand(), completeCommand(),
 	}
 }
@@ -67,6 +67,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Description: `Examples:
   batchlp init covering demo       write a small job to edit
   batchlp run demo/manifest.yaml   solve it
+  batchlp show demo/out            print the plan
   batchlp verify demo/out          check the answer against the inputs
   batchlp help run                 flags and examples of one command`,
 		Version:   buildinfo.Version,
@@ -111,12 +112,4 @@ func arguments(c *cli.Context, names ...string) ([]string, error) {
 		return nil, usageError(c, fmt.Errorf("%s does not expect the argument %q", c.Command.Name, args[len(names)]), true)
 	}
 	return args, nil
-}
-
-// outputFolder takes the path of a certificate for the output that holds it.
-func outputFolder(argument string) string {
-	if folder, ok := strings.CutSuffix(argument, "/certificate.json"); ok {
-		return folder + "/"
-	}
-	return argument
 }

@@ -92,7 +92,7 @@ func checkRequired(verb *cli.Command, given []cli.Flag) error {
 }
 
 // synonyms are words that people try, with what they mean here.
-var synonyms = map[string]string{"solve": "run", "version": "--version", "check": "verify", "new": "init"}
+var synonyms = map[string]string{"solve": "run", "version": "--version", "check": "verify", "new": "init", "print": "show", "diff": "show"}
 
 func unknownVerb(app *cli.App, name string) error {
 	nearest := cmp.Or(synonyms[name], text.Nearest(name, verbNames(app)))

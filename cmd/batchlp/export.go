@@ -17,6 +17,7 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/text"
+	"github.com/batchlp/batchlp/solve/lp"
 )
 
 func exportCommand() *cli.Command {
@@ -64,9 +65,19 @@ func exportAction(c *cli.Context) error {
 	for _, warning := range model.Warnings {
 		fmt.Fprintln(c.App.ErrWriter, "warning:", text.Printable(warning))
 	}
-	write := func(w io.Writer) error {
-		return mps.Write(w, model.Problem, mps.Options{Title: job.Name, DualID: model.DualID, PrimalID: model.PrimalID, Minimize: c.Bool("minimize")})
+	options := mps.Options{
+		Title: job.Name, DualID: model.DualID, PrimalID: model.PrimalID,
+		Minimize: c.Bool("minimize"), Negated: job.Model.Negated, Constant: job.Model.Constant,
 	}
+	if sources := model.Rows(arrowmat.SourceDual, new(lp.Vectors)); sources > 0 {
+		options.Sources, options.DualID = sources, func(i int) string {
+			if i < sources {
+				return model.IDs(arrowmat.SourceDual, i)[0]
+			}
+			return model.IDs(arrowmat.TargetDual, i-sources)[0]
+		}
+	}
+	write := func(w io.Writer) error { return mps.Write(w, model.Problem, options) }
 	if args[1] == "-" || args[1] == "/dev/stdout" {
 		return write(c.App.Writer)
 	}

@@ -35,6 +35,7 @@ func TestExportThenImportKeepsTheOptimum(t *testing.T) {
 func TestExportNamesRowsAndColumnsByID(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for problem, want := range map[string]string{
+		"allocation":        " x[bristol,cardiff] source[bristol] 1\n",
 		"covering":          " x[hospital] r[old-town] 1\n",
 		"facility-location": " x[bath,bristol] objective 60\n",
 		"matching":          " x[attic,design] objective 9\n",
@@ -43,6 +44,29 @@ func TestExportNamesRowsAndColumnsByID(t *testing.T) {
 		expectExit(t, 0, "init", problem, problem)
 		if out := expectExit(t, 0, "export", problem+"/manifest.yaml", "-").stdout; !strings.Contains(out, want) {
 			t.Errorf("no %q in:\n%s", want, out)
+		}
+	}
+}
+
+func TestAllocationComesBackFromMPS(t *testing.T) {
+	t.Chdir(t.TempDir())
+	expectExit(t, 0, "init", "allocation", "first")
+	expectExit(t, 0, "export", "first/manifest.yaml", "model.mps")
+	expectExit(t, 0, "import", "model.mps", "second")
+	if first, second := solveFolder(t, "first"), solveFolder(t, "second"); second.Problem != "allocation" || first.Bound != second.Bound || len(second.Warnings) > 0 {
+		t.Errorf("the bound %v came back as %v, in a job of the kind %s that warns %q", first.Bound, second.Bound, second.Problem, second.Warnings)
+	}
+}
+
+func TestAnImportedModelKeepsItsSignAndConstant(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFiles(t, "model.mps", "ROWS\n N c\n L r\nCOLUMNS\n x c -38 r 1\nRHS\n b r 10 c 1\nENDATA\n")
+	expectExit(t, 0, "import", "model.mps", "first")
+	expectExit(t, 0, "export", "first/manifest.yaml", "again.mps")
+	expectExit(t, 0, "import", "again.mps", "second")
+	for _, job := range []string{"first", "second"} {
+		if c := solveFolder(t, job); math.Abs(float64(c.ModelObjective)+381) > 1e-6 {
+			t.Errorf("%s: the model's objective is %v", job, c.ModelObjective)
 		}
 	}
 }
@@ -61,7 +85,7 @@ func TestExportAndImportReachS3(t *testing.T) {
 	t.Chdir(t.TempDir())
 	expectExit(t, 0, "init", "packing", "first")
 	expectExit(t, 0, "export", "first/manifest.yaml", uri)
-	if out := expectExit(t, 0, "import", uri, "second").stdout; !strings.Contains(out, "packing job with 4 rows, 4 columns and 14 nonzeros") {
+	if out := expectExit(t, 0, "import", uri, "second").stdout; !strings.Contains(out, "packing, with 4 rows, 4 columns and 14 nonzeros") {
 		t.Error(out)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/urfave/cli/v2"
 
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/mps"
@@ -61,8 +62,9 @@ func importAction(c *cli.Context) error {
 		fmt.Fprintln(c.App.ErrWriter, "warning:", warning)
 	}
 	size := model.Problem.Size()
-	fmt.Fprintf(c.App.Writer, "Wrote a %s job with %d rows, %d columns and %d nonzeros. Solve it with:\n  batchlp run %s\n",
-		job.Problem, size.Rows, size.Cols, size.Nonzeros, shellWord(filepath.Join(dir, jobdir.ManifestName)))
+	fmt.Fprintf(c.App.Writer, "Wrote a job of the kind %s, with %s, %s and %s. Solve it with:\n  batchlp run %s\n",
+		job.Problem, english.Plural(size.Rows, "row", ""), english.Plural(size.Cols, "column", ""), english.Plural(int(size.Nonzeros), "nonzero", "nonzeros"),
+		shellWord(filepath.Join(dir, jobdir.ManifestName)))
 	return nil
 }
 

@@ -21,7 +21,7 @@ import (
 func initCommand() *cli.Command {
 	var list strings.Builder
 	for _, job := range starter.Jobs() {
-		fmt.Fprintf(&list, "  %-18s %s\n", job.Problem, job.Summary)
+		fmt.Fprintf(&list, "  %-18s %s\n", job.Problem, job.Question)
 	}
 	return &cli.Command{
 		Name:      "init",
@@ -52,8 +52,8 @@ func initAction(c *cli.Context) error {
 	if err := job.Write(dir); err != nil {
 		return fileFault(err)
 	}
-	fmt.Fprintf(c.App.Writer, "Wrote %s: %s. Solve it and check the answer with:\n  batchlp run %s\n  batchlp verify %s\n",
-		text.List(job.Files(), "and"), job.Summary, shellWord(filepath.Join(dir, jobdir.ManifestName)), shellWord(filepath.Join(dir, "out")))
+	fmt.Fprintf(c.App.Writer, "Wrote %s.\n%s Find out with:\n  batchlp run %s\n  batchlp show %s\n",
+		text.List(job.Files(), "and"), job.Question, shellWord(filepath.Join(dir, jobdir.ManifestName)), shellWord(filepath.Join(dir, "out")))
 	return nil
 }
 

@@ -21,7 +21,7 @@ import (
 func jobFlags() []cli.Flag {
 	return slices.Concat([]cli.Flag{
 		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to this `FOLDER` or s3:// prefix (one job only)"},
-		&cli.StringFlag{Name: "epsilon", Usage: "the `GAP` to prove, as 0.01 or 1%"},
+		&cli.StringFlag{Name: "epsilon", Usage: "the `GAP` to prove, as 0.01 or 1%; 0 asks for the exact optimum"},
 		&cli.StringFlag{Name: "algorithm", Usage: "solve by this `METHOD`: auto, parallel or sequential"},
 		&cli.StringFlag{Name: "time-limit", Usage: "stop each job after this `TIME`, as 90s or 10m"},
 		&cli.StringFlag{Name: "threads", Usage: "use `N` threads in all (default: the container's cores)"},

@@ -9,9 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/report"
-	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/internal/fault"
-	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/text"
 )
@@ -39,7 +37,7 @@ func writeReport(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	output, file := outputFolder(args[0]), args[1]
+	output, file := args[0], args[1]
 	// The ending keeps a slip, such as swapped arguments, from overwriting a job's data.
 	if ending := strings.ToLower(path.Ext(file)); file != "-" && ending != ".html" && ending != ".htm" {
 		return fault.Usage.Errorf("the page's name must end in .html, and %q does not; the order is OUTPUT FILE.html", file)
@@ -49,7 +47,7 @@ func writeReport(c *cli.Context) error {
 		return err
 	}
 	page, err := report.Render(c.Context, output, report.Options{
-		Options:    verify.Options{Storage: storageConfig(c), Threads: limits.Cores(), MemoryLimit: limits.Memory()},
+		Options:    verifyOptions(c),
 		SkipInputs: c.Bool("skip-inputs"),
 	})
 	if err != nil {

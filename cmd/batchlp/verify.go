@@ -26,10 +26,16 @@ Exits 0 if the claims hold, whatever the status, and 1 if any does not.
 
 Examples:
   batchlp verify demo/out
+  batchlp verify demo/out/runs/<id>
   batchlp verify s3://plans/results/crew --json`,
 		Flags:  append([]cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print the verdict as JSON", DisableDefaultText: true}}, storageFlags()...),
 		Action: verifyOutput,
 	}
+}
+
+// verifyOptions is for the verbs that reload a result's job.
+func verifyOptions(c *cli.Context) verify.Options {
+	return verify.Options{Storage: storageConfig(c), Threads: limits.Cores(), MemoryLimit: limits.Memory()}
 }
 
 func verifyOutput(c *cli.Context) error {
@@ -37,10 +43,8 @@ func verifyOutput(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	output := outputFolder(args[0])
-	verdict, err := verify.Output(c.Context, output, verify.Options{
-		Storage: storageConfig(c), Threads: limits.Cores(), MemoryLimit: limits.Memory(),
-	})
+	output := args[0]
+	verdict, err := verify.Output(c.Context, output, verifyOptions(c))
 	if err != nil {
 		return err
 	}
@@ -76,6 +80,10 @@ func verifiedFigures(c *results.Certificate) string {
 			fmt.Fprintf(&line, format, float64(figure))
 		}
 	}
+	if c.RowsMissed > 0 {
+		add(", rows outside their bounds %.0f", c.RowsMissed)
+	}
+	add(", model's objective %.8g", c.ModelObjective)
 	add(", objective %.8g", c.Objective)
 	add(", bound %.8g", c.Bound)
 	add(", gap %.3g%%", 100*c.Gap)

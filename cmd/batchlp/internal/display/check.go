@@ -26,7 +26,14 @@ func Check(c jobs.Check) string {
 		if !table.Exact {
 			rows = "about " + rows
 		}
-		b.line(table.Name, "%s in %s (%s)", rows, count(table.Objects, "file", "files"), size(table.Bytes))
+		switch files := count(table.Objects, "file", "files"); {
+		case table.Snapshot != "":
+			b.line(table.Name, "%s in %s (%s), at snapshot %s", rows, files, size(table.Bytes), table.Snapshot)
+		case table.Objects == 0:
+			b.line(table.Name, "constants alone")
+		default:
+			b.line(table.Name, "%s in %s (%s)", rows, files, size(table.Bytes))
+		}
 		b.line("", "%s", strings.Join(table.Fields, "; "))
 	}
 	memory := "about " + limits.SizeAtLeast(c.Plan.Memory)

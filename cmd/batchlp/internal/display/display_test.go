@@ -91,12 +91,34 @@ func TestLiveDrawsOnlyForSlowJobsAndCleansUp(t *testing.T) {
 
 func TestFigures(t *testing.T) {
 	for got, want := range map[string]string{
-		number(17156454.48): "17156454", number(429e6): "429000000", number(1.5e-9): "1.5e-09", number(math.NaN()): "-",
+		Number(17156454.48): "17156454", Number(429e6): "429000000", Number(1.5e-9): "1.5e-09", Number(math.NaN()): "-",
 		percent(0.00867): "0.867%", percent(1e-6): "0.0001%", percent(12.5): "1250%",
 		seconds(0.0123): "12 ms", seconds(0.9999): "1.0 s", seconds(3725): "1h2m5s",
 	} {
 		if got != want {
 			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestSummaryLeadsWithWhatMatters(t *testing.T) {
+	for want, fields := range map[string]string{
+		"j: solved, proven within 1% of the optimum\n  objective   101\n": `"objective": 101, "bound": 100, "gap": 0.01`,
+		"j: solved, proven optimal\n":                                     `"objective": 100, "bound": 100, "gap": 0`,
+		"j: solved only with slack: 2 rows outside their bounds, by up to 0.5%\n  worst       rows a, b\n": `"objective": 99, "bound": 100, "gap": 0,
+			"upper_ratio": 1.005, "rows_missed": 2, "worst_rows": ["a", "b"]`,
+		"j: solved only with slack: rows outside their bounds, by up to 0.5%\n": `"objective": 99, "bound": 100, "gap": 0, "upper_ratio": 1.005`,
+		"j: solved, proven within 2 of the optimum\n  objective   -381 in the model's terms\n  bound       -383": `"objective": 380, "bound": 382, "gap": 0.005,
+			"manifest": {"version": 1, "problem": "mixed", "model": {"negated": true, "constant": -1}}`,
+	} {
+		var c results.Certificate
+		if err := json.Unmarshal([]byte(`{"problem": "mixed", "status": "solved", "epsilon": 0.01,
+			"lower_ratio": null, "rows_missed": null, `+fields+"}"), &c); err != nil {
+			t.Fatal(err)
+		}
+		got := Summary(jobs.Outcome{Job: jobs.Job{Name: "j"}, Certificate: &c})
+		if !strings.HasPrefix(got, want) || strings.Contains(want, "slack") && (strings.Contains(got, "optim") || strings.Contains(got, "gap")) {
+			t.Errorf("got:\n%swant it to start:\n%s", got, want)
 		}
 	}
 }

@@ -22,8 +22,8 @@ const none = "-"
 
 func isKnown[F ~float64](x F) bool { return !math.IsNaN(float64(x)) && !math.IsInf(float64(x), 0) }
 
-// number shows eight significant digits, which tell an objective from its bound at any epsilon.
-func number[F ~float64](x F) string {
+// Number shows eight significant digits, which tell an objective from its bound at any epsilon.
+func Number[F ~float64](x F) string {
 	if !isKnown(x) {
 		return none
 	}
@@ -77,6 +77,8 @@ func location(uri string) string {
 
 func message(err error) string { return text.Redact(err.Error()) }
 
+const labelWidth = 11
+
 // block is a heading with labelled lines below it.
 type block struct{ strings.Builder }
 
@@ -85,5 +87,5 @@ func (b *block) heading(format string, args ...any) {
 }
 
 func (b *block) line(label, format string, args ...any) {
-	b.heading("  %-11s %s", label, fmt.Sprintf(format, args...))
+	b.heading("  %-*s %s", labelWidth, label, fmt.Sprintf(format, args...))
 }

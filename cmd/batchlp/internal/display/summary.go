@@ -1,15 +1,14 @@
 package display
 
 import (
-	"cmp"
-	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
-	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/answer"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/jobs"
@@ -19,9 +18,10 @@ import (
 
 // Summary describes the result of a job that has a certificate.
 func Summary(o jobs.Outcome) string {
-	c := o.Certificate
+	c := answer.Read(o.Certificate)
 	var b block
 	b.heading("%s: %s", o.Name, verdict(c))
+	b.misses(c)
 	if created := c.Created.UTC().Format(time.RFC3339); o.OutOfTime {
 		b.line("kept", "this attempt ran out of time, so the result of %s stays", created)
 	} else if o.Unchanged {
@@ -29,8 +29,8 @@ func Summary(o jobs.Outcome) string {
 	}
 	b.figures(c)
 	b.blame(c)
-	w := wordsFor(c.Problem)
-	b.line("problem", "%s: %s, %s, %s", c.Problem, count(c.Size.Rows, w.row, w.rows), count(c.Size.Cols, w.col, w.cols), count(c.Size.Nonzeros, w.entry, w.entries))
+	w := c.Kind.Words
+	b.line("problem", "%s: %s, %s, %s", c.Problem, counted(c.Size.Rows, w.Rows), counted(c.Size.Cols, w.Cols), counted(c.Size.Nonzeros, w.Entries))
 	if !o.Unchanged {
 		if start := c.Solver.WarmStart; start != nil {
 			b.line("start", "from run %s, with %d primal and %d dual values matched", start.Run, start.PrimalMatched, start.DualMatched)
@@ -40,177 +40,144 @@ func Summary(o jobs.Outcome) string {
 	}
 	b.line("certificate", "%s", location(store.Join(o.Output, "certificate.json")))
 	for _, name := range slices.Sorted(maps.Keys(c.Outputs)) {
-		b.line(strings.TrimSuffix(name, "_assignment"), "%s", location(store.Join(o.Output, "latest", store.Base(c.Outputs[name].Path))))
+		label := name
+		if len(label) > labelWidth {
+			label, _, _ = strings.Cut(name, "_")
+		}
+		b.line(label, "%s", location(store.Join(o.Output, "latest", store.Base(c.Outputs[name].Path))))
 	}
 	return b.String()
 }
 
-func verdict(c *results.Certificate) string {
+// Headline gives a result's name, verdict and objective in one line.
+func Headline(certificate *results.Certificate) string {
+	c := answer.Read(certificate)
+	line := c.Name + ": " + verdict(c)
+	if isKnown(c.Objective) {
+		line += "; objective " + Number(c.Stated(c.Objective))
+	}
+	if isKnown(c.IntegerObjective) {
+		line += ", or " + Number(c.Stated(c.IntegerObjective)) + " in whole numbers"
+	}
+	return text.Printable(line)
+}
+
+func verdict(c answer.Reading) string {
 	switch {
 	case c.Status == certify.Infeasible:
 		return "infeasible: the constraints cannot all hold, and the dual proves it"
 	case c.Status == certify.Unbounded:
-		return "unbounded: the objective can grow for ever, and the ray proves it"
+		return "unbounded: the objective can improve for ever, and the ray proves it"
+	case c.Status == certify.Stopped && c.Misses():
+		return "stopped with " + misses(c) + "; running it again carries on from here"
+	case c.Status == certify.Stopped && c.Violation > 0:
+		return "stopped with a plan that breaks constraints; running it again carries on from here"
+	case c.Status == certify.Stopped && c.Epsilon == 0:
+		return "stopped before reaching the optimum; running it again carries on from here"
 	case c.Status == certify.Stopped:
 		return "stopped before reaching " + percent(c.Epsilon) + "; running it again carries on from here"
+	case c.Misses():
+		return "solved only with slack: " + misses(c)
 	case !isKnown(c.Gap):
-		return "solved, with every constraint met to within " + percent(c.Epsilon)
+		return "solved, with every constraint met"
+	case c.Optimal():
+		return "solved, proven optimal"
+	case c.Job.Model.Constant != 0:
+		// A constant can make any distance a large share of the model's optimum.
+		return "solved, proven within " + Number(math.Abs(float64(c.Objective-c.Bound))) + " of the optimum"
 	}
 	return "solved, proven within " + percent(c.Epsilon) + " of the optimum"
 }
 
-func (b *block) figures(c *results.Certificate) {
+func misses(c answer.Reading) string {
+	which := "rows outside their bounds"
+	if c.RowsMissed == 1 {
+		which = "1 row outside its bounds"
+	} else if c.RowsMissed > 1 {
+		which = count(int64(c.RowsMissed), "", which)
+	}
+	if worst := max(c.Excess(), c.Shortfall()); worst > 0 && isKnown(worst) {
+		which += ", by up to " + percent(worst)
+	}
+	return which
+}
+
+func (b *block) misses(c answer.Reading) {
+	if !c.Misses() {
+		return
+	}
+	if len(c.WorstRows) > 0 {
+		b.line("worst", "%s", namedRows(c.Kind, c.WorstRows))
+	}
+	if c.Status == certify.Solved && isKnown(c.Objective) {
+		b.line("caution", "a plan that keeps every limit may be far worse, or not exist; `slack: none` insists on one")
+	} else if c.Status == certify.Solved {
+		b.line("caution", "a plan that keeps every limit may not exist; `slack: none` insists on one")
+	}
+}
+
+func (b *block) figures(c answer.Reading) {
+	terms := ""
+	if c.Imported() {
+		terms = " in the model's terms"
+	}
 	if isKnown(c.Objective) {
-		b.line("objective", "%s", number(c.Objective))
+		b.line("objective", "%s%s", Number(c.Stated(c.Objective)), terms)
 	}
 	if isKnown(c.Bound) {
-		b.line("bound", "%s", number(c.Bound))
+		b.line("bound", "%s%s", Number(c.Stated(c.Bound)), terms)
 	}
-	if isKnown(c.Gap) {
+	if c.Imported() && isKnown(c.Objective) {
+		b.line("job's own", "objective %s and bound %s, which the gap and the prices go by", Number(c.Objective), Number(c.Bound))
+	}
+	if isKnown(c.Gap) && !c.Misses() && c.Violation == 0 {
 		b.line("gap", "%s", percent(c.Gap))
 	}
-	if over := c.UpperRatio - 1; c.Status == certify.Solved && over > certify.Rounding && isTwoSided(c) {
-		b.line("slack", "a row is over its upper limit by %s at most", percent(over))
-	}
-	if under := 1 - c.LowerRatio; c.Status == certify.Solved && under > certify.Rounding {
-		b.line("slack", "a row is under its lower limit by %s at most", percent(under))
-	}
-	if c.Violation > 0 && c.Status == certify.Stopped {
+	if c.Violation > 0 && isKnown(c.Violation) && c.Status == certify.Stopped {
 		b.line("violation", "%s: the primal is not feasible yet", percent(c.Violation))
 	}
 	if c.SubgraphSize > 0 {
-		b.line("subgraph", "%s, density %s edges a vertex", count(int(c.SubgraphSize), "vertex", "vertices"), number(c.Objective))
+		b.line("subgraph", "%s, density %s edges a vertex", counted(int(c.SubgraphSize), c.Kind.Primal), Number(c.Objective))
 	}
 	if isKnown(c.IntegerGap) {
-		b.line("rounded", "%s in whole numbers, within %s of the bound", number(c.IntegerObjective), percent(c.IntegerGap))
+		b.line("rounded", "%s in whole numbers, within %s of the bound", Number(c.Stated(c.IntegerObjective)), percent(c.IntegerGap))
 	} else if isKnown(c.IntegerObjective) {
-		b.line("rounded", "%s in whole numbers", number(c.IntegerObjective))
+		b.line("rounded", "%s in whole numbers", Number(c.Stated(c.IntegerObjective)))
 	}
 }
 
-// isTwoSided is false under congestion, where going over the upper limits is the objective.
-func isTwoSided(c *results.Certificate) bool {
-	m, err := manifest.FromJSON(c.Manifest)
-	return err == nil && m.Objective != "congestion"
-}
-
-func (b *block) blame(c *results.Certificate) {
+func (b *block) blame(c answer.Reading) {
 	if c.Blame == nil {
 		return
 	}
-	w := wordsFor(c.Problem)
+	proof, remedy := c.SitingClash()
+	if proof != "" {
+		b.line("proof", "%s", proof)
+	}
 	if ids := c.Blame.Rows; len(ids) > 0 {
-		b.line("to blame", "%s", named(ids, w.row, w.rows))
+		b.line("to blame", "%s", namedRows(c.Kind, ids))
 	}
 	if ids := c.Blame.Cols; len(ids) > 0 {
-		b.line("to blame", "%s", named(ids, w.col, w.cols))
+		b.line("to blame", "%s", named(ids, c.Kind.Cols))
+	}
+	if remedy != "" {
+		b.line("to mend it", "%s", remedy)
 	}
 }
 
-func named(ids []string, one, many string) string {
+// namedRows adds no noun where the rows are of several sets, as each id then starts with its own.
+func namedRows(k *kind.Kind, ids []string) string {
+	if len(k.Holding("dual")) > 1 {
+		return strings.Join(ids, ", ")
+	}
+	return named(ids, k.Rows)
+}
+
+func named(ids []string, things kind.Noun) string {
 	if len(ids) == 1 {
-		return one + " " + ids[0]
+		return things.One + " " + ids[0]
 	}
-	return many + " " + strings.Join(ids, ", ")
+	return things.Many + " " + strings.Join(ids, ", ")
 }
 
-// words are what a kind of problem calls its rows, columns and entries.
-type words struct{ row, rows, col, cols, entry, entries string }
-
-func wordsFor(problem string) words {
-	switch problem {
-	case "facility-location":
-		return words{"client", "clients", "facility", "facilities", "pair", "pairs"}
-	case "vertex-cover", "densest-subgraph":
-		return words{"edge", "edges", "vertex", "vertices", "nonzero", "nonzeros"}
-	case "matching":
-		return words{"vertex", "vertices", "edge", "edges", "nonzero", "nonzeros"}
-	}
-	return words{"row", "rows", "column", "columns", "nonzero", "nonzeros"}
-}
-
-// Table sums up several jobs, one a line.
-func Table(outcomes []jobs.Outcome) string {
-	var out strings.Builder
-	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "JOB\tSTATUS\tEXIT\tOBJECTIVE\tGAP\tTIME\tOUTPUT")
-	for _, o := range outcomes {
-		objective, gap := none, none
-		if c := o.Certificate; c != nil {
-			objective, gap = number(c.Objective), percent(c.Gap)
-		}
-		status := o.Status()
-		if o.Unchanged {
-			status += " (up to date)"
-		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\n", text.Printable(o.Name), status, o.ExitCode(), objective, gap,
-			seconds(o.Elapsed.Seconds()), text.Printable(location(cmp.Or(o.Output, none))))
-	}
-	table.Flush()
-	fmt.Fprintf(&out, "\n%s\n", tally(outcomes))
-	for _, o := range outcomes {
-		if o.Status() == jobs.Failed || o.Certificate != nil && o.Certificate.Blame != nil {
-			fmt.Fprintln(&out, oneLine(o))
-		}
-	}
-	return out.String()
-}
-
-func tally(outcomes []jobs.Outcome) string {
-	counts := map[certify.Status]int{}
-	for _, o := range outcomes {
-		counts[o.Status()]++
-	}
-	var parts []string
-	for _, status := range slices.Sorted(maps.Keys(counts)) {
-		parts = append(parts, fmt.Sprintf("%d %s", counts[status], status))
-	}
-	return strings.TrimSuffix(count(len(outcomes), "job", "jobs")+": "+strings.Join(parts, ", "), ": ")
-}
-
-func oneLine(o jobs.Outcome) string {
-	if o.Err != nil {
-		first, _, _ := strings.Cut(message(o.Err), "\n")
-		return text.Printable(o.Name + ": " + first)
-	}
-	c := o.Certificate
-	parts := []string{o.Name + ": " + string(c.Status)}
-	if o.Unchanged {
-		parts[0] += " (up to date)"
-	}
-	if isKnown(c.Objective) {
-		parts = append(parts, "objective "+number(c.Objective))
-	}
-	if isKnown(c.Gap) {
-		parts = append(parts, "gap "+percent(c.Gap))
-	}
-	if w := wordsFor(c.Problem); c.Blame != nil && len(c.Blame.Rows) > 0 {
-		parts = append(parts, "because of "+named(c.Blame.Rows, w.row, w.rows))
-	} else if c.Blame != nil && len(c.Blame.Cols) > 0 {
-		parts = append(parts, "because of "+named(c.Blame.Cols, w.col, w.cols))
-	}
-	return text.Printable(strings.Join(parts, ", "))
-}
-
-// terminationBytes is the most that Kubernetes keeps of a termination message.
-const terminationBytes = 4096
-
-// TerminationMessage says in a few lines how a run ended, the worst first. err is for a run that could not begin.
-func TerminationMessage(outcomes []jobs.Outcome, err error) string {
-	var lines []string
-	if err != nil {
-		lines = append(lines, text.Printable(message(err)))
-	} else if len(outcomes) != 1 {
-		lines = append(lines, tally(outcomes))
-	}
-	worstFirst := func(a, b jobs.Outcome) int { return cmp.Compare(b.ExitCode(), a.ExitCode()) }
-	for _, o := range slices.SortedStableFunc(slices.Values(outcomes), worstFirst) {
-		lines = append(lines, oneLine(o))
-	}
-	whole := strings.Join(lines, "\n") + "\n"
-	if len(whole) <= terminationBytes {
-		return whole
-	}
-	const more = "...\n"
-	return strings.ToValidUTF8(whole[:terminationBytes-len(more)], "") + more
-}
+func counted[N int | int64](n N, things kind.Noun) string { return count(n, things.One, things.Many) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/jobs"
+	"github.com/batchlp/batchlp/solve/certify"
 )
 
 // Text returns a monitor that writes only warnings and errors, as plain lines.
@@ -77,7 +78,7 @@ func describe(a activity) string {
 		return fmt.Sprintf("%s %s  %s of %s, %s", bar(float64(a.Bytes)/float64(a.TotalBytes)), clock, size(a.Bytes), size(a.TotalBytes), count(a.Rows, "row", "rows"))
 	case a.Phase == jobs.Solving && isKnown(best.Gap):
 		return fmt.Sprintf("%s %s  gap %s (goal %s)  objective %s, bound %s", bar(gapProgress(best.Gap, a.Epsilon)), clock,
-			percent(best.Gap), percent(a.Epsilon), number(best.Objective), number(best.Bound))
+			percent(best.Gap), percent(a.Epsilon), Number(best.Objective), Number(best.Bound))
 	case a.Phase == jobs.Solving:
 		return fmt.Sprintf("%s %s  %s", bar(0), clock, best.Stage)
 	case a.Phase == jobs.Rounding || a.Phase == jobs.Writing:
@@ -88,6 +89,7 @@ func describe(a activity) string {
 
 // gapProgress runs on a logarithmic scale, from a gap of 100% to the goal.
 func gapProgress(gap, epsilon float64) float64 {
+	epsilon = max(epsilon, certify.Rounding)
 	return math.Log(max(gap, epsilon)) / math.Log(epsilon)
 }
 

@@ -9,21 +9,6 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Job returns the model as tables whose ids are the file's names.
-func (m *Model) Job() jobdir.Job {
-	job := jobdir.Job{Name: m.Title}
-	switch p := m.Problem.(type) {
-	case *lp.Linear:
-		m.linearTables(&job, p)
-	case *lp.FacilityLocation:
-		m.sitingTables(&job, p)
-	case *lp.DensestSubgraph:
-		job.Problem = "densest-subgraph"
-		job.Tables = []jobdir.Table{jobdir.NewTable("edges", len(p.Source), idsAt("source", m.Cols, p.Source), idsAt("target", m.Cols, p.Target))}
-	}
-	return job
-}
-
 var objectives = map[lp.Goal]string{
 	lp.Feasibility: "feasibility", lp.Minimize: "minimize", lp.Maximize: "maximize", lp.Congestion: "congestion",
 }
@@ -39,7 +24,7 @@ func (m *Model) linearTables(job *jobdir.Job, p *lp.Linear) {
 	case p.Goal == lp.Feasibility && p.RowLower != nil && slices.Equal(p.RowLower, p.RowUpper):
 		job.Problem, lower, upper = "linear-system", jobdir.Vector("rhs", p.RowLower), nil
 	default:
-		job.Problem, job.Settings = "mixed", []string{"objective: " + objectives[p.Goal]}
+		job.Problem, job.Settings = "mixed", append(job.Settings, "objective: "+objectives[p.Goal])
 	}
 	job.Tables = []jobdir.Table{
 		jobdir.NewTable("edges", len(p.A.Index), idsAt("row", m.Rows, p.A.Index), ownerIDs("col", m.Cols, p.A), jobdir.Vector("value", p.A.Value)),
@@ -51,7 +36,7 @@ func (m *Model) linearTables(job *jobdir.Job, p *lp.Linear) {
 func (m *Model) sitingTables(job *jobdir.Job, p *lp.FacilityLocation) {
 	job.Problem = "facility-location"
 	if p.MaxOpen > 0 {
-		job.Settings = []string{"max_open: " + strconv.Itoa(p.MaxOpen)}
+		job.Settings = append(job.Settings, "max_open: "+strconv.Itoa(p.MaxOpen))
 	}
 	job.Tables = []jobdir.Table{
 		jobdir.NewTable("edges", len(p.Pairs.Index), ownerIDs("client", m.Rows, p.Pairs), idsAt("facility", m.Cols, p.Pairs.Index),

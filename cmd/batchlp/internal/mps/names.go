@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // longestLabel keeps a name of two labels under the 160 bytes that Clp reads.
@@ -48,3 +50,7 @@ func singles(symbol string, labels []string) name {
 }
 
 func pair(symbol, first, second string) string { return symbol + "[" + first + "," + second + "]" }
+
+func edgeNames(symbol string, g lp.Graph, vertices []string) name {
+	return func(e int) string { return pair(symbol, vertices[g.Source[e]], vertices[g.Target[e]]) }
+}

@@ -87,7 +87,7 @@ func (m *model) asPositive() *Model {
 	p.RowLower = nilIfAll(p.RowLower, 0)
 	p.RowUpper = nilIfAll(p.RowUpper, math.Inf(1))
 	if p.Goal == lp.Minimize && p.RowLower == nil && p.A.Rows > 0 {
-		fix := "the file has probably lost its OBJSENSE MAX; add that line before ROWS"
+		fix := "the sense was probably lost; to maximize, add the line OBJSENSE MAX before ROWS"
 		if m.maximize {
 			fix = "the objective's sign has probably been flipped twice; remove the file's OBJSENSE MAX"
 		}

@@ -1,7 +1,6 @@
 package mps
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -102,21 +101,6 @@ func (m *model) convert() (*Model, error) {
 	}
 	result.Title, result.Constant, result.Notes = m.title, m.constant, m.notes
 	return result, nil
-}
-
-// recognise tries the model as a positive LP, and then as each problem whose plain form has both signs.
-func (m *model) recognise() (*Model, *lineError) {
-	breach := m.firstBreach()
-	if breach == nil {
-		return m.asPositive(), nil
-	}
-	result, nearMiss := m.asFacilityLocation()
-	for _, as := range []func() *Model{m.asDensestSubgraph, m.asCongestion} {
-		if result == nil {
-			result = as()
-		}
-	}
-	return result, cmp.Or(nearMiss, breach)
 }
 
 func (m *model) noteFreeRows() {

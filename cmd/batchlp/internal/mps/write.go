@@ -19,6 +19,8 @@ type Options struct {
 	// DualID and PrimalID give the user's id at each position of those vectors. The one that runs over
 	// a graph's edges is not called. Nil means the positions themselves.
 	DualID, PrimalID func(position int) string
+	// Sources, unless 0, says that the problem is an allocation, of whose rows so many are sources.
+	Sources int
 	// Minimize states a maximum as the minimum of the negated objective, as some solvers ignore OBJSENSE.
 	Minimize bool
 	// Negated and Constant are as in Model: they restore the objective of a model that was imported.
@@ -40,36 +42,9 @@ func Write(out io.Writer, problem lp.Problem, o Options) error {
 	}
 	w.header("ROWS")
 	w.row("N", objectiveRow)
-	switch p := problem.(type) {
-	case *lp.Linear:
-		rows := labels(p.A.Rows, o.DualID)
-		w.linear(p, singles("r", rows), singles("u", rows), singles("x", labels(p.A.Cols(), o.PrimalID)))
-	case *lp.VertexCover:
-		vertices := labels(p.Vertices, o.PrimalID)
-		w.linear(p.Linear(), edgeNames("r", p.Graph, vertices), nil, singles("x", vertices))
-	case *lp.DominatingSet:
-		vertices := labels(p.Vertices, o.PrimalID)
-		w.linear(p.Linear(), singles("r", vertices), nil, singles("x", vertices))
-	case *lp.Matching:
-		vertices := labels(p.Vertices, o.DualID)
-		w.linear(p.Linear(), singles("r", vertices), nil, edgeNames("x", p.Graph, vertices))
-	case *lp.FacilityLocation:
-		w.facilityLocation(p, labels(p.Pairs.Cols(), o.DualID), labels(p.Pairs.Rows, o.PrimalID))
-	case *lp.DensestSubgraph:
-		w.densestSubgraph(p, labels(p.Vertices, o.PrimalID))
-	}
+	w.problem(problem, o)
 	w.header("ENDATA")
 	return w.out.Flush()
-}
-
-func maximizes(problem lp.Problem) bool {
-	switch p := problem.(type) {
-	case *lp.Linear:
-		return p.Goal == lp.Maximize
-	case *lp.Matching, *lp.DensestSubgraph:
-		return true
-	}
-	return false
 }
 
 // writer leaves errors to its buffer, which keeps the first for Flush.

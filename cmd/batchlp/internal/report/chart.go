@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/batchlp/batchlp/results"
+	"github.com/batchlp/batchlp/solve/certify"
 )
 
 // A chart is drawn in percentages of its box, from the top left, so that it fits any width.
@@ -67,6 +68,15 @@ func (a axis) marks() []float64 {
 func (e *evidence) progress() section {
 	c := e.certificate
 	history := append(slices.Clone(c.History), results.Progress{Seconds: c.Seconds.Solve, Objective: c.Objective, Bound: c.Bound, Gap: c.Gap})
+	if e.reading.Misses() {
+		return section{} // The optimum need not lie between such an objective and the bound.
+	}
+	for i, p := range history {
+		// An objective past the final bound was that of an answer outside the limits.
+		if past := float64(c.Bound - p.Objective); (past > 0) != e.words.maximise && math.Abs(past) > certify.Rounding*math.Abs(float64(c.Bound)) {
+			history[i].Objective, history[i].Gap = results.Figure(math.NaN()), results.Figure(math.NaN())
+		}
+	}
 	objective := series(history, func(p results.Progress) float64 { return float64(p.Objective) })
 	bound := series(history, func(p results.Progress) float64 { return float64(p.Bound) })
 	if e.words.measure == "" || len(objective)+len(bound) == 0 || len(c.History) == 0 {
@@ -84,12 +94,16 @@ func (e *evidence) progress() section {
 	values.plot("Answer", "answer", objective, x, y)
 	values.plot("Proven "+e.words.pick("floor", "ceiling"), "bound", bound, x, y)
 	s := section{Title: "How the search closed in", Charts: []chart{values}, Intro: fmt.Sprintf(
-		"The best possible %s always lies between the two lines. The search ends once they are within %s of each other.",
-		e.words.measure, tolerance(c.Epsilon))}
+		"The best possible %s always lies between the two lines. The search ends once they ", e.words.measure)}
+	if c.Epsilon == 0 {
+		s.Intro += "meet."
+	} else {
+		s.Intro += "are within " + tolerance(c.Epsilon) + " of each other."
+	}
 	if len(objective) > 0 && objective[0].X > x.high/10 {
 		s.Intro += " The first usable answer came after " + duration(objective[0].X) + "."
 	}
-	if gaps := series(history, func(p results.Progress) float64 { return math.Log10(max(float64(p.Gap), 0, c.Epsilon/100)) }); len(gaps) > 1 {
+	if gaps := series(history, func(p results.Progress) float64 { return float64(p.Gap) }); len(gaps) > 1 {
 		s.Charts = append(s.Charts, gapChart(gaps, c.Epsilon, x))
 	}
 	return s
@@ -131,20 +145,40 @@ func valueAxis(lines ...[]point) axis {
 	return axis{y.low - margin, y.high + margin}
 }
 
-// gapChart takes the gaps as powers of ten.
+// gapChart has a logarithmic scale, with a line of its own at the bottom for a gap of 0.
 func gapChart(gaps []point, epsilon float64, x axis) chart {
-	target, final := math.Log10(epsilon), gaps[len(gaps)-1].Y
-	y := axis{math.Floor(min(target, final) - 0.1), target}
-	for _, p := range gaps {
-		y.high = max(y.high, p.Y)
+	y, closed := axis{math.Inf(1), math.Inf(-1)}, false
+	for _, p := range append(slices.Clone(gaps), point{Y: epsilon}) {
+		if p.Y > certify.Rounding {
+			y = y.including(math.Log10(p.Y))
+		} else {
+			closed = true
+		}
 	}
-	y.high = math.Ceil(min(y.high, max(final, 1)) + 0.1)
-	c := newChart("Distance apart", x)
-	for power := y.low; power <= y.high; power += math.Ceil((y.high - y.low) / 6) {
+	if y.low > y.high {
+		y = axis{-2, -2}
+	}
+	// Early gaps of over 1,000% would flatten the rest.
+	y = axis{math.Floor(y.low - 0.1), math.Ceil(min(y.high, max(y.low, 1)) + 0.1)}
+	c, least, step := newChart("Distance apart", x), y.low, math.Ceil((y.high-y.low)/6)
+	if closed {
+		y.low -= step
+		c.YTicks = []tick{{y.fromTop(y.low), "0%"}}
+	}
+	for power := least; power <= y.high; power += step {
 		c.YTicks = append(c.YTicks, tick{y.fromTop(power), shortNumber(100*math.Pow(10, power)) + "%"})
 	}
+	level := func(gap float64) float64 {
+		if gap > certify.Rounding {
+			return math.Log10(gap)
+		}
+		return y.low
+	}
+	for i := range gaps {
+		gaps[i].Y = level(gaps[i].Y)
+	}
 	c.plot("Gap", "answer", gaps, x, y)
-	c.Lines = append(c.Lines, line{Name: "Target", Class: "target", Path: fmt.Sprintf("M0 %vH100", y.fromTop(target))})
+	c.Lines = append(c.Lines, line{Name: "Target", Class: "target", Path: fmt.Sprintf("M0 %vH100", y.fromTop(level(epsilon)))})
 	return c
 }
 

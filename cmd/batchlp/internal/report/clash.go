@@ -2,8 +2,8 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
-	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -15,34 +15,33 @@ const (
 
 // clash explains a proof of infeasibility, in as much detail as what is left of the result allows.
 func (e *evidence) clash() section {
-	if p, ok := e.problem.(*lp.Linear); ok && e.vectors.Dual != nil {
-		return e.linearClash(p)
-	}
-	weights := e.scanned[arrowmat.Dual]
-	if e.model != nil {
-		weights.above = rankPositive(e.vectors.Dual, at(e.vectors.Dual)).named(e.model.DualID)
+	if e.vectors.Dual != nil {
+		switch p := e.problem.(type) {
+		case *lp.Linear:
+			return e.linearClash(p)
+		case *lp.FacilityLocation:
+			return e.sitingClash(p)
+		}
 	}
 	s := section{Title: clashTitle, Intro: "These cannot all be satisfied at once."}
-	switch {
-	case weights.above == nil:
-		s.Tables = e.blamed()
-	case e.kind == arrowmat.FacilityLocation:
-		s.Intro = fmt.Sprintf("No facility can serve %s. Pair each with a facility in edges, or take it out of clients.", client.count(weights.above.seen))
-		s.Tables = []table{newTable(weights.above, client, "")}
-	default:
-		s.Tables = []table{newTable(weights.above, e.words.dual, "Weight in the proof").titled(requirementTitle)}
-		if weights.below != nil {
-			s.Tables = append(s.Tables, newTable(weights.below, e.words.dual, "Weight in the proof").titled(limitTitle))
-		}
-		if blame := e.certificate.Blame; blame != nil {
-			s.Tables = append(s.Tables, idList(blame.Cols, e.words.primal).titled(cappedTitle(e.words.primal)))
+	if proof, remedy := e.reading.SitingClash(); proof != "" {
+		s.Intro, s.Tables = capital(proof)+". "+capital(remedy)+".", e.blamed()
+		return s
+	}
+	// A weight is not a part in the clash until it is multiplied by its bound, so it gets no bar.
+	weight := column{"Weight in the proof", func(row entry) string { return number(row.value) }}
+	for _, part := range e.reading.Kind.Holding("dual") {
+		if weights, ok := e.scanned[part.Name]; ok {
+			s.Tables = append(s.Tables, newTable(weights.above, e.thingsOf(part), "", weight).titled(requirementTitle),
+				newTable(weights.below, e.thingsOf(part), "", weight).titled(limitTitle))
 		}
 	}
+	if s.Tables == nil {
+		s.Tables = e.blamed()
+	} else if blame := e.certificate.Blame; blame != nil {
+		s.Tables = append(s.Tables, idList(blame.Cols, e.words.primal).titled(capital(e.words.primal.many)+" whose own bounds take part"))
+	}
 	return s
-}
-
-func cappedTitle(things noun) string {
-	return capital(things.many) + " held back by their upper bounds"
 }
 
 // blamed lists the ids in the certificate, for when the vectors are gone.
@@ -81,18 +80,20 @@ func (s *side) table(whole float64, things noun, columns ...column) table {
 	for i, term := range s.top {
 		s.top[i].value = 100 * term.weight / whole
 	}
-	t := newTable(&s.ranking, things, "Part in the clash", columns...)
+	// A term of 0 stays: it is a bound of 0, which takes part however little it adds up to.
+	s.top = slices.DeleteFunc(s.top, func(term entry) bool { return term.weight > 0 && term.weight < negligible*whole })
+	t := newTable(&s.ranking, things, "Part in the clash", columns...).barsUpTo(100)
 	for i, term := range s.top {
 		t.Rows[i].Figure = percent(term.value / 100)
 	}
 	return t
 }
 
-// linearClash reads the dual y as an argument: weighted by y, the requirements add up to more than
-// the limits and the variables' upper bounds can give.
+// linearClash reads the dual y as an argument: weighted by y, the requirements and the variables' lower bounds add
+// up to more than the limits and the variables' upper bounds can give.
 func (e *evidence) linearClash(p *lp.Linear) section {
 	y := e.vectors.Dual
-	var needs, limits, caps side
+	var needs, floors, limits, caps side
 	for i, weight := range y {
 		if weight > 0 && p.RowLowerAt(i) > 0 {
 			needs.add(i, weight, p.RowLowerAt(i))
@@ -103,12 +104,16 @@ func (e *evidence) linearClash(p *lp.Linear) section {
 	for j := range p.A.Cols() {
 		if pull := p.A.Dot(j, y); pull > 0 {
 			caps.add(j, pull, p.UpperAt(j))
+		} else if pull < 0 && p.LowerAt(j) > 0 {
+			floors.add(j, -pull, p.LowerAt(j))
 		}
 	}
 	needs.named(e.model.DualID)
 	limits.named(e.model.DualID)
 	caps.named(e.model.PrimalID)
-	reach := (limits.total + caps.total) / needs.total
+	floors.named(e.model.PrimalID)
+	asked := needs.total + floors.total
+	reach := (limits.total + caps.total) / asked
 	s := section{Title: clashTitle, Intro: fmt.Sprintf("Added up with the proof's weights, the requirements below can be met to %s at most. "+
 		"Lower them, or raise what holds them back. Those with the largest part make the most difference.", percentOfNeed(reach)),
 		Spans: []span{
@@ -116,14 +121,15 @@ func (e *evidence) linearClash(p *lp.Linear) section {
 			{Name: "Possible at most", Figure: percentOfNeed(reach), Class: "bound", Length: share(reach, 1)},
 		}}
 	if limits.seen+caps.seen == 0 {
-		s.Intro, s.Spans = "No variable contributes to the requirements below. Add entries for them to edges, or take them out of rows.", nil
+		s.Intro, s.Spans = "No "+e.words.primal.one+" contributes to the requirements below. Add entries for them to edges, or drop them.", nil
 	}
 	feeders := feedersOf(p.A, needs.top)
 	s.Tables = []table{
-		needs.table(needs.total, e.words.dual, numbers("Needs at least", p.RowLowerAt),
-			numbers("Variables that contribute", func(i int) float64 { return feeders[i] })).titled(requirementTitle),
-		limits.table(needs.total, e.words.dual, numbers("Allows at most", p.RowUpperAt)).titled(limitTitle),
-		caps.table(needs.total, e.words.primal, numbers("Upper bound", p.UpperAt)).titled(cappedTitle(e.words.primal)),
+		needs.table(asked, e.words.dual, numbers("Needs at least", p.RowLowerAt),
+			numbers(capital(e.words.primal.many)+" that contribute", func(i int) float64 { return feeders[i] })).titled(requirementTitle),
+		floors.table(asked, e.words.primal, numbers("Lower bound", p.LowerAt)).titled(capital(e.words.primal.many) + " held up by their lower bounds"),
+		limits.table(asked, e.words.dual, numbers("Allows at most", p.RowUpperAt)).titled(limitTitle),
+		caps.table(asked, e.words.primal, numbers("Upper bound", p.UpperAt)).titled(capital(e.words.primal.many) + " held back by their upper bounds"),
 	}
 	return s
 }

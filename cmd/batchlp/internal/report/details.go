@@ -81,7 +81,7 @@ func (e *evidence) details() []fact {
 	c := e.certificate
 	facts := []fact{
 		{Label: "Problem", Value: plain(c.Problem), Hint: e.size()},
-		{Label: "Method", Value: fmt.Sprintf("%s, to a tolerance of %s", plain(c.Solver.Algorithm), tolerance(c.Epsilon))},
+		{Label: "Method", Value: fmt.Sprintf("%s, asked for %s", plain(c.Solver.Algorithm), goal(c.Epsilon))},
 		{Label: "Run", Value: plain(c.Run), Hint: fmt.Sprintf("%s, by batchlp %s", c.Created.UTC().Format(time.DateTime+" MST"), plain(c.Build))},
 	}
 	if warm := c.Solver.WarmStart; warm != nil {
@@ -98,7 +98,7 @@ func (e *evidence) details() []fact {
 func (e *evidence) size() string {
 	size, w := e.certificate.Size, e.words
 	cols, rows := w.primal.count(int64(size.Cols)), w.dual.count(int64(size.Rows))
-	nonzeros := noun{"nonzero", "nonzeros"}.count(size.Nonzeros)
+	nonzeros := nounOf(e.reading.Kind.Entries).count(size.Nonzeros)
 	if w.primal == w.dual {
 		return cols + ", " + nonzeros
 	}

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/answer"
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
-	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -19,17 +19,14 @@ import (
 type evidence struct {
 	output      *results.Output
 	certificate *results.Certificate
-	kind        arrowmat.Kind
-	goal        lp.Goal
+	reading     answer.Reading
 	words       words
-	// columns maps the fields of the edges table to the user's own columns.
-	columns map[string]manifest.Column
 
 	model *arrowmat.Model
 	// problem is the model's, in linear form where it has one.
 	problem lp.Problem
 	vectors lp.Vectors
-	scanned map[arrowmat.Vector]extremes
+	scanned map[string]extremes
 
 	// refuted means that the certificate states something false.
 	refuted bool
@@ -43,26 +40,18 @@ const withoutInputs = "The result was not checked again, and this page leaves ou
 
 func gather(ctx context.Context, uri string, o Options) (*evidence, error) {
 	st := store.New(o.Storage)
-	output, err := results.Open(st, uri)
+	output, certificate, err := results.OpenResult(ctx, st, uri)
 	if err != nil {
 		return nil, err
 	}
-	e := &evidence{output: output}
+	e := &evidence{output: output, certificate: certificate}
 	if o.SkipInputs {
 		e.notices = []notice{newNotice(neutral, "The inputs were not read.", withoutInputs)}
 	} else {
 		e.reload(verify.Output(ctx, uri, o.Options))
 	}
-	if e.certificate == nil {
-		if e.certificate, err = output.Committed(ctx); err != nil {
-			return nil, err
-		}
-	}
-	e.kind = arrowmat.Kind(e.certificate.Problem)
-	if job, err := manifest.FromJSON(e.certificate.Manifest); err == nil {
-		e.goal, e.columns = job.Spec().Goal, job.Inputs["edges"].Columns
-	}
-	e.words = wordsFor(e.kind, e.goal)
+	e.reading = answer.Read(e.certificate)
+	e.words = wordsFor(e.reading)
 	if e.model == nil {
 		e.scan(ctx, st)
 	}
@@ -71,7 +60,7 @@ func gather(ctx context.Context, uri string, o Options) (*evidence, error) {
 
 // reload takes what verification found and loaded.
 func (e *evidence) reload(v *verify.Verdict, err error) {
-	if v == nil {
+	if v == nil || v.Certificate == nil {
 		return
 	}
 	e.certificate, e.refuted = v.Certificate, v.Faults(verify.Claims)
@@ -104,16 +93,19 @@ func (e *evidence) reload(v *verify.Verdict, err error) {
 	}
 }
 
+var worthScanning = []arrowmat.Vector{arrowmat.Primal, arrowmat.Dual, arrowmat.Ray, arrowmat.Integer}
+
 // scan streams the vector files, for when there is no model to read them against.
 func (e *evidence) scan(ctx context.Context, st store.Store) {
-	e.scanned = map[arrowmat.Vector]extremes{}
+	e.scanned = map[string]extremes{}
 	var failures []string
-	for _, name := range []arrowmat.Vector{arrowmat.Primal, arrowmat.Dual, arrowmat.Ray, arrowmat.Integer} {
-		if _, written := e.certificate.Outputs[string(name)]; !written {
+	for _, o := range e.reading.Kind.Outputs {
+		name := o.Name
+		if _, written := e.certificate.Outputs[name]; !written || !slices.Contains(worthScanning, arrowmat.Vector(o.Holds)) {
 			continue
 		}
 		found := extremes{new(ranking), new(ranking)}
-		file, err := e.output.Vector(ctx, e.certificate, string(name))
+		file, err := e.output.Vector(ctx, e.certificate, name)
 		if err == nil {
 			err = arrowmat.ScanVector(ctx, st, file, found.add)
 		}

@@ -87,6 +87,7 @@ func (x example) publish(t testing.TB) string {
 	c := results.NewCertificate(model.Problem, measured)
 	c.Name, c.Problem, c.Epsilon, c.Manifest = job.Name, job.Problem, job.Epsilon, job.JSON()
 	c.Blame, c.Solver, c.Seconds = results.BlameOf(model, measured), results.Solver{Algorithm: job.Algorithm, Threads: 2}, results.Seconds{Load: 1, Solve: 4}
+	c.WorstRows = results.WorstRowsOf(model, measured)
 	c.History = []results.Progress{{Seconds: 1, Objective: 2 * c.Objective, Bound: 0, Gap: results.Figure(none)}}
 	for _, input := range plan.Objects {
 		c.Inputs = append(c.Inputs, results.Input(input))

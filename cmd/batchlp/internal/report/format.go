@@ -65,6 +65,14 @@ func percentAtMost(fraction float64) string {
 // tolerance shows the user's own ε, which is never rounded.
 func tolerance(epsilon float64) string { return digits(100*epsilon, 12) + "%" }
 
+// goal is what a job with that ε asked for.
+func goal(epsilon float64) string {
+	if epsilon == 0 {
+		return "the optimum"
+	}
+	return tolerance(epsilon)
+}
+
 func duration(seconds float64) string {
 	switch {
 	case seconds < 1e-4:

@@ -62,3 +62,12 @@ func TestValueAxisHoldsTheFinalValuesAtAnyScale(t *testing.T) {
 		}
 	}
 }
+
+func TestAGapOfZeroIsDrawnAtZero(t *testing.T) {
+	for _, epsilon := range []float64{0.01, 0} {
+		c := gapChart([]point{{0, 0.5}, {1, 0}}, epsilon, axis{0, 1})
+		if zero := c.YTicks[0]; zero.Label != "0%" || c.Lines[0].End.Y != zero.At {
+			t.Errorf("at ε = %v the gap ends at %v, among %v", epsilon, c.Lines[0].End, c.YTicks)
+		}
+	}
+}

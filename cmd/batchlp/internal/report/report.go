@@ -30,7 +30,7 @@ type Page struct {
 	Caveats []string
 }
 
-// Render describes the committed result in an output folder. It needs only the certificate: whatever
+// Render describes the result in an output folder or one of its runs. It needs only the certificate: whatever
 // else cannot be read is left out, and the page says so.
 func Render(ctx context.Context, output string, o Options) (*Page, error) {
 	e, err := gather(ctx, output, o)
@@ -80,7 +80,7 @@ func (e *evidence) view() view {
 	case certify.Unbounded:
 		sections = []section{e.runaway()}
 	default:
-		sections = []section{e.progress(), e.wholePlan(), e.largestValues(), e.tightest()}
+		sections = append([]section{e.progress(), e.wholePlan(), e.largestValues()}, e.tightest()...)
 	}
 	sections = slices.DeleteFunc(append(sections, e.timing()), func(s section) bool { return s.Title == "" })
 	for _, s := range sections {
@@ -92,7 +92,7 @@ func (e *evidence) view() view {
 	if len(c.Warnings) > 0 {
 		notices = append(notices, newNotice(warn, "The run gave warnings.", "", c.Warnings...))
 	}
-	return view{plain(c.Name), e.words.question, e.verdict(), notices, sections, e.details()}
+	return view{plain(c.Name), e.reading.Asked.Question, e.verdict(), notices, sections, e.details()}
 }
 
 // A tone is the colour of a verdict or notice.
@@ -119,7 +119,7 @@ func newNotice(t tone, title, text string, items ...string) notice {
 		n.Items = append(n.Items, plain(item))
 	}
 	if rest := len(items) - most; rest > 0 {
-		n.Items = append(n.Items, "and "+noun{"other", "others"}.count(int64(rest)))
+		n.Items = append(n.Items, "and "+other.count(int64(rest)))
 	}
 	return n
 }

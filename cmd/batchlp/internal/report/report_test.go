@@ -48,9 +48,9 @@ func TestEveryKindAndStatus(t *testing.T) {
 		"packing": {example{problem: &lp.Linear{A: dense(v(2)), Goal: lp.Maximize, Cost: v(10), RowUpper: v(4)}, vectors: lp.Vectors{Primal: v(1.99), Dual: v(5)}},
 			[]string{"within 0.51% of the best", "Its value is 19.9", "goes above 20", "Proven ceiling | 20", "r0 | at most 4 | 3.98 | 0.5% | 5"}},
 		"slack on limits": {example{problem: twoSided(lp.Feasibility, lp.SlackPacking), vectors: lp.Vectors{Primal: v(1.005)}},
-			[]string{"An answer was found", "goes over some limits by up to 0.5%", "r1 | at most 2 | 2.01 | 0.5% over", "!Price", "!closed in"}},
+			[]string{"This answer misses 1 constraint", "goes over limits by up to 0.5%", "The worst is r1.", "r1 | at most 2 | 2.01 | 0.5% over", "!Price", "!closed in"}},
 		"slack on requirements": {example{problem: twoSided(lp.Minimize, lp.SlackCovering), vectors: lp.Vectors{Primal: v(0.995), Dual: v(5, 0)}},
-			[]string{"no exact answer can beat", "Its cost is 4.975", "goes below 5", "falls short of some requirements by up to 0.5%", "0.5% short | 5"}},
+			[]string{"misses 1 constraint", "falls short of requirements by up to 0.5%", "Its cost is 4.975", "may be far worse", "goes below 5", "!best possible", "!Gap", "0.5% short | 5"}},
 		"congestion": {example{problem: &lp.Linear{A: dense(v(1), v(3)), Goal: lp.Congestion, RowLower: v(1, 0), RowUpper: v(none, 2)}, vectors: lp.Vectors{Primal: v(1), Dual: v(1.5, -0.5)}},
 			[]string{"Its peak load is 1.5", "busiest limit to 150%", "r1 | at most 2 × peak load | 3 | none | -0.5", "!goes over"}},
 		"linear system": {example{problem: &lp.Linear{A: dense(v(2)), RowLower: v(6), RowUpper: v(6)}, vectors: lp.Vectors{Primal: v(3)}},
@@ -71,7 +71,7 @@ func TestEveryKindAndStatus(t *testing.T) {
 		"an empty row": {example{problem: &lp.Linear{A: dense(v(1), v(0)), Goal: lp.Minimize, Cost: v(1), RowLower: v(1, 1)}, vectors: lp.Vectors{Dual: v(0, 1)}},
 			[]string{"No variable contributes", "r1 | 1 | 0", "!r0 |"}},
 		"a client without a facility": {example{problem: &lp.FacilityLocation{Pairs: dense(v(1, 0)), Open: v(1)}, vectors: lp.Vectors{Dual: v(0, 1)}},
-			[]string{"No facility can serve 1 client", "r1"}},
+			[]string{"No facility that may open can serve 1 client", "r1"}},
 		"unbounded": {endless, []string{"Unbounded", "the value can grow for ever", "c1 | 7 | 1"}},
 		"stopped with a gap": {example{problem: covering, vectors: lp.Vectors{Primal: v(3, 6, 0), Dual: v(3, 1, 0)}},
 			[]string{"Stopped", "a usable answer, within 50%", "Its cost is 15", "The job asked for 1%"}},
@@ -87,6 +87,58 @@ func TestEveryKindAndStatus(t *testing.T) {
 			says(t, read(t, output, Options{}), append(c.want, "!Rejected")...)
 			says(t, read(t, output, Options{SkipInputs: true}), "The inputs were not read", "!Checked", "!could not be read")
 		})
+	}
+}
+
+func TestPricesAreCalledExactOnlyAtTheOptimum(t *testing.T) {
+	says(t, read(t, covered.publish(t), Options{}), "These prices are exact", "degenerate", "!estimates")
+	rough := example{problem: covering, vectors: lp.Vectors{Primal: v(2.01, 4, 0), Dual: v(3, 1, 0)}}
+	says(t, read(t, rough.publish(t), Options{}), "These prices are estimates", "!are exact")
+}
+
+func TestABudgetOutranksManyUsersWithHigherPrices(t *testing.T) {
+	// Each of 20 users sees one advert, worth 3 and costing 100, and the last column soaks up the budget at 1 for 100.
+	const users = 20
+	rows := make([][]float64, users+1)
+	for i := range users {
+		rows[i] = make([]float64, users+1)
+		rows[i][i] = 1
+	}
+	rows[users] = slices.Repeat(v(100), users+1)
+	ones := slices.Repeat(v(1), users)
+	x := example{
+		problem: &lp.Linear{A: dense(rows...), Goal: lp.Maximize, Cost: append(slices.Repeat(v(3), users), 1), RowUpper: append(slices.Clone(ones), 3000)},
+		vectors: lp.Vectors{Primal: append(slices.Clone(ones), 10), Dual: append(slices.Repeat(v(2), users), 0.01)},
+	}
+	says(t, read(t, x.publish(t), Options{}), "1% of it is worth | | 20 | at most 3,000 | 3,000 | none | 0.01 | 0.3")
+}
+
+func TestBarsInAClashAreSharesOfTheWhole(t *testing.T) {
+	x := clashing
+	x.problem = &lp.Linear{A: dense(v(1, 1), v(1, 0), v(0, 1)), Upper: v(4, 2), RowLower: v(10, 0, 0), RowUpper: v(none, 100, 100)}
+	x.vectors.Dual = v(1, -1e-3, -1e-12)
+	output := x.publish(t)
+	says(t, read(t, output, Options{}), limitTitle, "r1 | 100 | 1%", "!r2 |")
+	page, err := Render(t.Context(), output, Options{})
+	must(t, err)
+	if _, limits, _ := strings.Cut(string(page.HTML), limitTitle); strings.Contains(limits, `<i style="width:100%">`) || !strings.Contains(limits, `<i style="width:1%">`) {
+		t.Errorf("the bars are wrong in:\n%s", limits)
+	}
+}
+
+func TestSitingClashesAreToldInWords(t *testing.T) {
+	short := example{
+		problem: &lp.FacilityLocation{Pairs: dense(v(1, 1, 0), v(0, 0, 1)), Open: v(1, 1), Demand: v(4, 3, 1), Capacity: v(5, 9)},
+		vectors: lp.Vectors{Dual: v(4, 3, 0), CapacityDual: v(1, 0)},
+	}
+	says(t, read(t, short.publish(t), Options{}), "The demand of 2 clients comes to 7, and the capacity of the 1 facility in reach to only 5", "r0 | 4", "c0 | 5", "!r2 |")
+	few := example{
+		problem: &lp.FacilityLocation{Pairs: dense(v(1, 0), v(0, 1)), Open: v(1, 1), MaxOpen: 1},
+		vectors: lp.Vectors{Dual: v(1, 1), OpenPrice: 1},
+		edit:    func(c *results.Certificate) { c.OpenPrice = 1 },
+	}
+	for _, o := range []Options{{}, {SkipInputs: true}} {
+		says(t, read(t, few.publish(t), o), "more facilities than the 1 that max_open allows", "r0", "r1", "!Rejected")
 	}
 }
 

@@ -9,6 +9,8 @@ type table struct {
 	Heads []string
 	Bars  bool
 	Rows  []row
+	// longest is the value that has a full bar.
+	longest float64
 }
 
 type row struct {
@@ -40,19 +42,30 @@ func newTable(r *ranking, things noun, valueHead string, columns ...column) tabl
 	if t.Bars {
 		t.Heads = append(t.Heads, valueHead)
 	}
-	longest := math.SmallestNonzeroFloat64
+	t.longest = math.SmallestNonzeroFloat64
 	for _, e := range r.top {
-		longest = max(longest, math.Abs(e.value))
+		t.longest = max(t.longest, math.Abs(e.value))
 	}
 	for _, e := range r.top {
-		line := row{ID: plain(e.id), Figure: number(e.value), Bar: share(math.Abs(e.value), longest)}
+		line := row{ID: plain(e.id), Figure: number(e.value), Bar: share(math.Abs(e.value), t.longest)}
 		for _, c := range columns {
 			line.Cells = append(line.Cells, c.cell(e))
 		}
 		t.Rows = append(t.Rows, line)
 	}
 	if rest := r.seen - int64(len(r.top)); rest > 0 {
-		t.Footer = "and " + noun{"other", "others"}.count(rest)
+		t.Footer = "and " + other.count(rest)
+	}
+	return t
+}
+
+// barsUpTo draws the bars against whole where that is more than the longest, so that a table of
+// nothing but small parts has no full bar.
+func (t table) barsUpTo(whole float64) table {
+	if whole > t.longest {
+		for i := range t.Rows {
+			t.Rows[i].Bar = share(t.Rows[i].Bar/100*t.longest, whole)
+		}
 	}
 	return t
 }

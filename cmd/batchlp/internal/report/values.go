@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -13,7 +14,7 @@ func (e *evidence) largestValues() section {
 	s := e.plan("The largest values", arrowmat.Primal, e.vectors.Primal, e.vectors.Assignment)
 	switch {
 	case s.Title == "":
-	case e.kind == arrowmat.DensestSubgraph:
+	case e.reading.Kind.PrimalIsSet:
 		s.Title = "Who is in the group"
 	case e.certificate.IntegerObjective.IsNull():
 		s.Intro += " Values may be fractions."
@@ -29,25 +30,26 @@ func (e *evidence) wholePlan() section {
 
 // plan describes a primal vector. Its values, x, and its shares are known only if the inputs are.
 func (e *evidence) plan(title string, name arrowmat.Vector, x []float64, shares []lp.Share) section {
-	r, columns := e.scanned[name].above, []column(nil)
-	switch p := e.problem.(type) {
-	case *lp.FacilityLocation:
-		r, columns = openFacilities(p, x, shares)
-	case *lp.DensestSubgraph:
-		r, columns = members(p, x)
-	case *lp.Linear:
-		r, columns = e.amounts(p, x)
-	}
-	if x == nil && e.model != nil || r == nil {
-		return section{}
-	}
-	if e.model != nil {
+	r, columns, remark := e.scanned[string(name)].above, []column(nil), ""
+	if e.model != nil && x != nil {
+		switch p := e.problem.(type) {
+		case *lp.FacilityLocation:
+			r, columns = openFacilities(p, x, shares)
+			remark = e.leftOut(p, shares)
+		case *lp.Linear:
+			r, columns = e.amounts(p, x)
+		default:
+			r, columns = e.members(x)
+		}
 		r.named(e.model.PrimalID)
+	}
+	if r == nil {
+		return section{}
 	}
 	return section{
 		Title:  title,
-		Intro:  fmt.Sprintf("The answer uses %s of the %s. Any others are 0.", number(float64(r.seen)), e.words.primal.count(int64(e.certificate.Size.Cols))),
-		Tables: []table{newTable(r, e.words.primal, e.words.amount, columns...)},
+		Intro:  fmt.Sprintf("The answer uses %s of the %s. Any others are 0.", number(float64(r.seen)), e.words.primal.count(int64(e.certificate.Size.Cols))) + remark,
+		Tables: []table{newTable(r, e.words.primal, e.reading.Kind.Amount, columns...)},
 	}
 }
 
@@ -75,30 +77,13 @@ func (e *evidence) amounts(p *lp.Linear, x []float64) (*ranking, []column) {
 			{"Share of the " + e.words.measure, func(e entry) string { return percent(e.value * p.Cost[e.position] / total) }},
 		}
 	}
-	if p.Upper != nil && e.kind != arrowmat.Matching {
+	if p.Lower != nil {
+		columns = append(columns, numbers("Least allowed", p.LowerAt))
+	}
+	if p.Upper != nil && e.reading.Kind.Form != kind.Graph {
 		columns = append(columns, numbers("Most allowed", p.UpperAt))
 	}
 	return rankPositive(x, p.CostAt), columns
-}
-
-func openFacilities(p *lp.FacilityLocation, open []float64, shares []lp.Share) (*ranking, []column) {
-	served := make([]float64, len(open))
-	for _, s := range shares {
-		served[s.Facility] += s.Value
-	}
-	clients := at(served)
-	return rankPositive(open, clients), []column{numbers("Cost to open", at(p.Open)), numbers("Clients served", clients)}
-}
-
-func members(p *lp.DensestSubgraph, x []float64) (*ranking, []column) {
-	inside := make([]float64, len(x))
-	for edge, u := range p.Source {
-		if v := p.Target[edge]; x != nil && x[u] > 0 && x[v] > 0 {
-			inside[u]++
-			inside[v]++
-		}
-	}
-	return rankPositive(x, at(inside)), []column{numbers("Neighbours in the group", at(inside))}
 }
 
 func at(values []float64) func(position int) float64 {
@@ -112,7 +97,7 @@ func (e *evidence) runaway() section {
 	if p, ok := e.problem.(*lp.Linear); ok {
 		r := rankPositive(e.vectors.Ray, p.CostAt).named(e.model.PrimalID)
 		s.Tables = []table{newTable(r, e.words.primal, "Rate of growth", numbers("Value per unit", p.CostAt))}
-	} else if r := e.scanned[arrowmat.Ray].above; r != nil {
+	} else if r := e.scanned[string(arrowmat.Ray)].above; r != nil {
 		s.Tables = []table{newTable(r, e.words.primal, "Rate of growth")}
 	} else {
 		s.Tables = e.blamed()

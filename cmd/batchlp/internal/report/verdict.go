@@ -2,10 +2,12 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // A verdict is the top of the page: the outcome in plain words, and the main figures.
@@ -47,24 +49,26 @@ func (e *evidence) solved(v *verdict) {
 	v.Tone = good
 	objective, bound := distinct(float64(c.Objective), float64(c.Bound))
 	switch {
+	case e.reading.Misses():
+		e.missed(v)
+		return
 	case w.measure == "":
 		v.Headline = "An answer was found"
-	case c.Gap <= certify.Rounding && !e.usesSlack():
+	case e.reading.Optimal():
 		v.Headline = "This is the best possible answer"
+		e.inModelTerms(v)
 		v.say("Its %s is %s, and it is proven that no answer does better.", w.measure, objective)
-	case c.Gap <= certify.Rounding:
-		v.Headline = "An answer was found that no exact answer can beat"
-		v.say("Its %s is %s. It is proven that no answer which keeps strictly to the constraints goes %s %s.", w.measure, objective, w.pick("below", "above"), bound)
 	default:
-		v.Headline = fmt.Sprintf("This answer is within %s of the best possible", percentAtMost(float64(c.Gap)))
+		v.Headline = fmt.Sprintf("This answer is within %s of the best possible", e.distance())
+		e.inModelTerms(v)
 		v.say("Its %s is %s, and it is proven that no answer goes %s %s.", w.measure, objective, w.pick("below", "above"), bound)
 	}
 	if !c.SubgraphSize.IsNull() {
-		v.say("The group has %s. Its density is the number of edges inside it for each member.", vertex.count(int64(c.SubgraphSize)))
+		v.say("The group has %s. Its density is the number of edges inside it for each member.", w.primal.count(int64(c.SubgraphSize)))
 	} else {
 		v.say("%s", e.howItHolds())
 	}
-	if !c.IntegerObjective.IsNull() {
+	if !c.IntegerObjective.IsNull() && w.measure != "" {
 		v.say("Rounded to whole numbers, its %s is %s.", w.measure, digits(float64(c.IntegerObjective), 6))
 	}
 	v.Figures = e.figures()
@@ -79,48 +83,83 @@ func (e *evidence) stopped(v *verdict) {
 	case !saved:
 	case c.Violation != 0:
 		amount := ""
-		if worst := max(e.excess(), e.shortfall()); worst > 0 {
+		if worst := max(e.reading.Excess(), e.reading.Shortfall()); worst > 0 && finite(worst) {
 			amount = ", by " + percentAtMost(worst) + " at worst"
 		}
-		v.say("The answer so far breaks constraints%s, so do not act on it. The problem may or may not have an answer.", amount)
+		v.say("The answer so far breaks constraints%s, so do not act on it.%s The problem may or may not have an answer.", amount, e.worstRows())
+	case e.reading.Misses():
+		v.Headline = "Time ran out before an answer that keeps every constraint was found"
+		v.say("%s Do not act on it: one that keeps them may be far worse, or may not exist.", e.howItHolds())
 	case c.Gap.IsNull():
 		v.Headline = "Time ran out with a usable answer, but no proof of how good it is"
 		v.say("%s Its %s is %s.", e.howItHolds(), w.measure, objective)
 	default:
-		v.Headline = fmt.Sprintf("Time ran out with a usable answer, within %s of the best possible", percentAtMost(float64(c.Gap)))
+		v.Headline = fmt.Sprintf("Time ran out with a usable answer, within %s of the best possible", e.distance())
+		e.inModelTerms(v)
 		v.say("%s Its %s is %s, and it is proven that no answer goes %s %s. The job asked for %s.",
-			e.howItHolds(), w.measure, objective, w.pick("below", "above"), bound, tolerance(c.Epsilon))
+			e.howItHolds(), w.measure, objective, w.pick("below", "above"), bound, goal(c.Epsilon))
 	}
 	v.say("Run the job again to carry on from here, or give it a longer time_limit or a larger epsilon.")
 	v.Figures = e.figures()
 }
 
-// excess and shortfall are the parts of the tolerance that the answer uses, on limits and on requirements.
-func (e *evidence) excess() float64 {
-	if over := float64(e.certificate.UpperRatio) - 1; over > certify.Rounding && e.goal != lp.Congestion {
-		return over
+// missed is for an answer that is solved only with slack, whose objective says little about the optimum.
+func (e *evidence) missed(v *verdict) {
+	c, w := e.certificate, e.words
+	v.Tone, v.Status, v.Headline = warn, "Solved with slack", "This answer misses some constraints"
+	if c.RowsMissed > 0 {
+		v.Headline = "This answer misses " + constraint.count(int64(c.RowsMissed))
 	}
-	return 0
+	v.say("%s", e.howItHolds())
+	if w.measure == "" {
+		v.say("An answer that keeps every constraint may not exist.")
+	} else {
+		objective, bound := distinct(float64(c.Objective), float64(c.Bound))
+		e.inModelTerms(v)
+		v.say("Its %s is %s, but an answer that keeps every constraint may be far worse, or may not exist. It is proven only that none goes %s %s.",
+			w.measure, objective, w.pick("below", "above"), bound)
+	}
+	v.say("To insist on one, run the job with slack: none.")
+	v.Figures = e.figures()
 }
 
-func (e *evidence) shortfall() float64 {
-	if under := 1 - float64(e.certificate.LowerRatio); under > certify.Rounding {
-		return under
+// distance is the gap or, where a model's constant makes a share misleading, the difference.
+func (e *evidence) distance() string {
+	if c := e.certificate; e.reading.Job.Model.Constant != 0 {
+		return digits(math.Abs(float64(c.Objective-c.Bound)), 6)
 	}
-	return 0
+	return percentAtMost(float64(e.certificate.Gap))
 }
 
-func (e *evidence) usesSlack() bool { return e.excess() > 0 || e.shortfall() > 0 }
+func (e *evidence) inModelTerms(v *verdict) {
+	if r := e.reading; r.Imported() {
+		objective, bound := distinct(r.Stated(r.Objective), r.Stated(r.Bound))
+		v.say("In the imported model's terms, its objective is %s and the bound is %s. The rest of this page is in the job's own terms.", objective, bound)
+	}
+}
+
+// worstRows is a sentence with a space before it, or empty.
+func (e *evidence) worstRows() string {
+	const most = 5
+	var ids []string
+	for _, id := range e.certificate.WorstRows[:min(most, len(e.certificate.WorstRows))] {
+		ids = append(ids, plain(id))
+	}
+	if ids == nil {
+		return ""
+	}
+	return fmt.Sprintf(" The worst %s %s.", isOrAre(int64(len(ids))), text.List(ids, "and"))
+}
 
 func (e *evidence) howItHolds() string {
-	allowed := tolerance(e.certificate.Epsilon)
+	r, allowed := e.reading, tolerance(e.certificate.Epsilon)
 	switch {
-	case e.excess() > 0:
-		return fmt.Sprintf("It meets every requirement, and goes over some limits by up to %s, which the job's tolerance of %s allows.", percentAtMost(e.excess()), allowed)
-	case e.shortfall() > 0:
-		return fmt.Sprintf("It keeps every limit, and falls short of some requirements by up to %s, which the job's tolerance of %s allows.", percentAtMost(e.shortfall()), allowed)
-	case e.goal == lp.Congestion:
-		return fmt.Sprintf("It meets every requirement, and loads the busiest limit to %s%% of its size.", number(100*float64(e.certificate.Objective)))
+	case r.Misses() && r.Excess() > 0:
+		return fmt.Sprintf("It goes over limits by up to %s, within the job's tolerance of %s.", percentAtMost(r.Excess()), allowed) + e.worstRows()
+	case r.Misses():
+		return fmt.Sprintf("It falls short of requirements by up to %s, within the job's tolerance of %s.", percentAtMost(r.Shortfall()), allowed) + e.worstRows()
+	case r.Asked.Name == kind.Congestion:
+		return fmt.Sprintf("It meets every requirement, and loads the busiest limit to %s%% of its size.", number(100*float64(r.Objective)))
 	}
 	return "It satisfies every constraint."
 }
@@ -135,8 +174,16 @@ func (e *evidence) figures() []fact {
 	figures := []fact{
 		{capital(w.measure), objective, "the objective"},
 		{"Proven " + w.pick("floor", "ceiling"), bound, "the bound on any answer"},
-		{"Gap", percentAtMost(float64(c.Gap)), "the job asked for " + tolerance(c.Epsilon)},
+		{"Gap", percentAtMost(float64(c.Gap)), "the job asked for " + goal(c.Epsilon)},
 		{capital(w.measure) + " in whole numbers", whole, percentAtMost(float64(c.IntegerGap)) + " from the " + w.pick("floor", "ceiling")},
+	}
+	if e.reading.Misses() {
+		figures[2] = fact{"Constraints missed", number(float64(c.RowsMissed)), "so no gap is proven"}
+	} else if e.reading.Optimal() {
+		figures[2].Value = "0%"
+	}
+	if r := e.reading; r.Imported() {
+		figures = slices.Insert(figures, 0, fact{"Model's objective", digits(r.Stated(c.Objective), 6), "with its own sign and constant"})
 	}
 	return slices.DeleteFunc(figures, func(f fact) bool { return f.Value == absent })
 }

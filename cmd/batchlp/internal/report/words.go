@@ -1,68 +1,41 @@
 package report
 
 import (
-	"github.com/batchlp/batchlp/arrowmat"
-	"github.com/batchlp/batchlp/solve/lp"
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/answer"
+	"github.com/batchlp/batchlp/internal/kind"
 )
 
-// words is the language of one kind of problem.
+// words is the language of one job.
 type words struct {
-	// question says what was asked.
-	question string
 	// measure names the objective, and is empty where there is none.
 	measure  string
 	maximise bool
-	// primal and dual name the things that those vectors have a value for, and amount a primal value.
+	// primal and dual name the things that those vectors have a value for.
 	primal, dual noun
-	amount       string
 }
 
 var (
-	variable   = noun{"variable", "variables"}
 	constraint = noun{"constraint", "constraints"}
-	vertex     = noun{"vertex", "vertices"}
-	edge       = noun{"edge", "edges"}
-	facility   = noun{"facility", "facilities"}
-	client     = noun{"client", "clients"}
+	other      = noun{"other", "others"}
 )
 
-func wordsFor(kind arrowmat.Kind, goal lp.Goal) words {
-	linear := func(question, measure string, maximise bool) words {
-		return words{question, measure, maximise, variable, constraint, "Amount"}
-	}
-	switch kind {
-	case arrowmat.Covering:
-		return linear("meet every requirement at the least cost", "cost", false)
-	case arrowmat.Packing:
-		return linear("get the most value within every limit", "value", true)
-	case arrowmat.LinearSystem:
-		return linear("find amounts, none negative, that satisfy every equation", "", false)
-	case arrowmat.FacilityLocation:
-		return words{"open facilities and serve every client at the least cost", "cost", false, facility, client, "Share open"}
-	case arrowmat.VertexCover:
-		return words{"choose vertices that touch every edge, at the least cost", "cost", false, vertex, edge, "Share chosen"}
-	case arrowmat.DominatingSet:
-		return words{"choose vertices so that each vertex has one at or beside it, at the least cost", "cost", false, vertex, vertex, "Share chosen"}
-	case arrowmat.Matching:
-		return words{"choose the heaviest edges that the vertices have capacity for", "weight", true, edge, vertex, "Share chosen"}
-	case arrowmat.DensestSubgraph:
-		return words{"find the group of vertices with the most edges per member", "density", true, vertex, edge, "Share"}
-	}
-	switch goal {
-	case lp.Minimize:
-		return linear("meet every requirement within every limit, at the least cost", "cost", false)
-	case lp.Maximize:
-		return linear("get the most value while meeting every requirement and limit", "value", true)
-	case lp.Congestion:
-		return linear("meet every requirement with the lowest peak load on any limit", "peak load", false)
-	}
-	return linear("meet every requirement within every limit", "", false)
+func nounOf(n kind.Noun) noun { return noun{n.One, n.Many} }
+
+func wordsFor(r answer.Reading) words {
+	return words{r.Asked.Measure, r.Asked.Name == kind.Maximize, nounOf(r.Kind.Primal), nounOf(r.Kind.Dual)}
 }
 
 // ownHeading returns the user's name for a column of ids, such as "warehouse", where the manifest has one.
 func (e *evidence) ownHeading(heading string) string {
-	for field, things := range map[string]noun{"col": variable, "row": constraint, "facility": facility, "client": client} {
-		if name := e.columns[field].Name; heading == things.title() && name != "" && name != field {
+	k := e.reading.Kind
+	for _, o := range k.Outputs {
+		if o.Over != kind.FirstSet && o.Over != kind.SecondSet {
+			continue
+		}
+		set := k.Sets[o.Over]
+		name := e.reading.Job.Inputs["edges"].Columns[set.Field].Name
+		isSet := heading == nounOf(set.Noun).title() || o.Name == "primal" && heading == e.words.primal.title() || o.Name == "dual" && heading == e.words.dual.title()
+		if isSet && name != "" && name != set.Field {
 			return capital(plain(name))
 		}
 	}

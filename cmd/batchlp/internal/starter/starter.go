@@ -7,8 +7,11 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/jobdir"
+	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/text"
 )
 
@@ -17,22 +20,19 @@ var folders embed.FS
 
 // Job is one starter job.
 type Job struct {
-	Problem, Summary string
+	// Question is the first line of its manifest.
+	Problem, Question string
 }
 
 // Jobs lists a job for each kind of problem.
 func Jobs() []Job {
-	return []Job{
-		{"covering", "station ambulances so that one reaches every district"},
-		{"packing", "choose what to bake from limited ingredients"},
-		{"mixed", "blend the cheapest feed within limits on each nutrient"},
-		{"linear-system", "work out traffic on routes from counts on roads"},
-		{"facility-location", "open warehouses to serve shops"},
-		{"vertex-cover", "put cameras at junctions to watch every street"},
-		{"dominating-set", "put a charger in or next to every village"},
-		{"matching", "give teams the meeting rooms that suit them"},
-		{"densest-subgraph", "find the tightest ring of accounts that pay each other"},
+	var jobs []Job
+	for _, k := range kind.All() {
+		manifest, _ := folders.ReadFile(path.Join("jobs", k.Name, jobdir.ManifestName)) // A test runs them all.
+		question, _, _ := strings.Cut(string(manifest), "\n")
+		jobs = append(jobs, Job{k.Name, strings.TrimPrefix(question, "# ")})
 	}
+	return jobs
 }
 
 // Find returns the job for a kind of problem.

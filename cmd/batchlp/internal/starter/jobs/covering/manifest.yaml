@@ -1,7 +1,7 @@
 # Where should ambulances wait, so that enough of them can reach every district in time, at the least cost?
 #
 # Covering: minimise cost·x, with Ax ≥ lower and 0 ≤ x ≤ upper.
-# The answer, out/latest/primal.parquet, gives the ambulances at each station.
+# The answer, which `batchlp show out` prints, gives the ambulances at each station.
 # Beside it, dual.parquet gives what one more ambulance for a district would cost.
 version: 1
 name: ambulances

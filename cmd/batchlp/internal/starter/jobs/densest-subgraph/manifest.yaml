@@ -1,7 +1,7 @@
 # Which group of accounts has the most payments within it for its size?
 #
 # Densest subgraph: the set of vertices with the most edges per vertex.
-# The answer, out/latest/primal.parquet, is positive on the accounts in the group and 0 on the rest.
+# The answer, which `batchlp show out` prints, is positive on the accounts in the group and 0 on the rest.
 version: 1
 name: payment-ring
 problem: densest-subgraph

@@ -1,7 +1,7 @@
 # Which villages need a charger, so that every village has one or is next to one, at the least cost?
 #
 # Dominating set: minimise cost·x, with x summing to at least 1 over each vertex and its neighbours.
-# The answer, out/latest/primal.parquet, gives a value from 0 to 1 for each village.
+# The answer, which `batchlp show out` prints, gives a value from 0 to 1 for each village.
 version: 1
 name: chargers
 problem: dominating-set

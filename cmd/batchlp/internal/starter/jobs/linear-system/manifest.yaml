@@ -1,7 +1,7 @@
 # How many cars take each route, given only the count on each road?
 #
 # Linear system: Ax = rhs, with x ≥ 0. Each count is met, and passed by at most epsilon.
-# The answer, out/latest/primal.parquet, gives the cars on each route.
+# The answer, which `batchlp show out` prints, gives the cars on each route.
 version: 1
 name: traffic
 problem: linear-system

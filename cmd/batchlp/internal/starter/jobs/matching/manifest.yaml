@@ -1,7 +1,7 @@
 # Which team should get which meeting room, so that the bookings fit as well as they can?
 #
 # Matching: maximise weight·x, with x ≤ 1 on each edge and at most `capacity` in all at each vertex.
-# The answer, out/latest/primal.parquet, gives a value from 0 to 1 for each pair.
+# The answer, which `batchlp show out` prints, gives a value from 0 to 1 for each pair.
 version: 1
 name: rooms
 problem: matching

@@ -1,12 +1,11 @@
 # What is the cheapest 100 kg of poultry feed that keeps every nutrient within its limits?
 #
 # Mixed: lower ≤ Ax ≤ upper and 0 ≤ x ≤ upper, with a choice of objective.
-# The answer, out/latest/primal.parquet, gives the kilograms of each ingredient.
+# The answer, which `batchlp show out` prints, gives the kilograms of each ingredient.
 version: 1
 name: feed
 problem: mixed
 objective: minimize  # or maximize, feasibility or congestion
-slack: packing  # upper limits may be passed by epsilon; with `covering`, lower ones may be missed instead
 epsilon: 0.01  # how close the answer must be proven to be: 1%
 
 # A path may be a CSV, Parquet or Arrow file, a folder or a glob, here or on s3://.

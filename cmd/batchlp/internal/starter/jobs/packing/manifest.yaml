@@ -1,7 +1,7 @@
 # How many trays of each product earn the most from today's ingredients and oven time?
 #
 # Packing: maximise cost·x, with Ax ≤ upper and 0 ≤ x ≤ upper.
-# The answer, out/latest/primal.parquet, gives the trays of each product.
+# The answer, which `batchlp show out` prints, gives the trays of each product.
 # Beside it, dual.parquet gives what one more unit of a resource would earn.
 version: 1
 name: bakery

@@ -1,7 +1,7 @@
 # Which junctions need a camera, so that every street is watched from one end, at the least cost?
 #
 # Vertex cover: minimise cost·x, with x_u + x_v ≥ 1 on every edge.
-# The answer, out/latest/primal.parquet, gives a value from 0 to 1 for each junction.
+# The answer, which `batchlp show out` prints, gives a value from 0 to 1 for each junction.
 version: 1
 name: cameras
 problem: vertex-cover

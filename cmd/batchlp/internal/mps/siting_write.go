@@ -6,10 +6,6 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-func edgeNames(symbol string, g lp.Graph, vertices []string) name {
-	return func(e int) string { return pair(symbol, vertices[g.Source[e]], vertices[g.Target[e]]) }
-}
-
 // facilityLocation writes a row serve[i]: Σ_j x[i,j] + u[i] ≥ 1 per client, a row open[i,j]: x[i,j] − y[j] ≤ 0
 // per pair, a row capacity[j]: Σ_i demand·x[i,j] − capacity·y[j] ≤ 0 per limited facility, and max_open: Σ y ≤ k.
 func (w *writer) facilityLocation(p *lp.FacilityLocation, clients, facilities []string) {
@@ -75,35 +71,4 @@ func (w *writer) facilityLocation(p *lp.FacilityLocation, clients, facilities []
 	for j := range facilities {
 		w.bounds(y, j, p.LowerAt(j), p.UpperAt(j))
 	}
-}
-
-// densestSubgraph writes max Σ z[u,v] with a row end[u,v]: z[u,v] − x[u] ≤ 0 at each end of each edge, and Σ x = 1.
-func (w *writer) densestSubgraph(p *lp.DensestSubgraph, vertices []string) {
-	const total = "total"
-	end := func(at, other int32) string { return pair("end", vertices[at], vertices[other]) }
-	x, z := singles("x", vertices), edgeNames("z", p.Graph, vertices)
-	neighbours := make([][]int32, p.Vertices)
-	w.row("E", total)
-	for e, u := range p.Source {
-		v := p.Target[e]
-		w.row("L", end(u, v))
-		w.row("L", end(v, u))
-		neighbours[u], neighbours[v] = append(neighbours[u], v), append(neighbours[v], u)
-	}
-	w.header("COLUMNS")
-	for u := range vertices {
-		column := x(u)
-		w.entry(column, total, 1)
-		for _, v := range neighbours[u] {
-			w.entry(column, end(int32(u), v), -1)
-		}
-	}
-	for e, u := range p.Source {
-		column := z(e)
-		w.cost(column, 1)
-		w.entry(column, end(u, p.Target[e]), 1)
-		w.entry(column, end(p.Target[e], u), 1)
-	}
-	w.beginRHS()
-	w.entry("RHS", total, 1)
 }

@@ -8,54 +8,6 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Some of batchlp's problems need both signs when written as a plain LP. A function here returns the
-// problem if the model is exactly that form, whatever its names and order, and nil otherwise.
-
-// asCongestion recognises min λ with rows Ax − upper·λ ≤ 0, beside rows with only a lower bound.
-func (m *model) asCongestion() *Model {
-	lambda := slices.IndexFunc(m.cols, func(c column) bool { return c.cost != 0 })
-	if lambda < 0 || len(m.cols) < 2 || m.maximize || m.cols[lambda].cost != 1 || m.cols[lambda].lower > 0 || !math.IsInf(m.cols[lambda].upper, 1) {
-		return nil
-	}
-	signs, capacity := make([]float64, len(m.rows)), make([]float64, len(m.rows))
-	for i := range m.rows {
-		signs[i] = m.rows[i].sign()
-	}
-	for _, e := range m.column(lambda) {
-		signs[e.row], capacity[e.row] = -math.Copysign(1, e.value), math.Abs(e.value)
-	}
-	for j, c := range m.cols {
-		wrongSign := func(e entry) bool { return e.value*signs[e.row] < 0 }
-		if j != lambda && (c.cost != 0 || c.lower < 0 || c.upper < 0 || slices.ContainsFunc(m.column(j), wrongSign)) {
-			return nil
-		}
-	}
-	var scaled []float64
-	for i := range m.rows {
-		if m.rows[i].free() {
-			continue
-		}
-		lower, upper := m.rows[i].boundsTimes(signs[i])
-		switch {
-		case upper == 0 && (math.IsInf(lower, -1) || capacity[i] == 0):
-			scaled = append(scaled, capacity[i])
-		case math.IsInf(upper, 1) && capacity[i] == 0:
-			scaled = append(scaled, upper)
-		default:
-			return nil
-		}
-	}
-	// With no row to hold it up, a λ that may be negative has no least value or not the job's.
-	if m.cols[lambda].lower < 0 && len(m.column(lambda)) == 0 {
-		return nil
-	}
-	result, p := m.linear(signs, lambda)
-	p.Goal = lp.Congestion
-	copy(p.RowUpper, scaled)
-	m.note("Column %q is the congestion, which the job reports as its objective.", m.cols[lambda].name)
-	return result
-}
-
 // links describes a model whose rows are each either small ≤ large, for two columns, or a sum of columns.
 type links struct {
 	// over lists the columns that are at least each column, and under counts those that are at most it.
@@ -152,4 +104,35 @@ func (m *model) asDensestSubgraph() *Model {
 	m.note("The model is a densest subgraph: vertices are named after their columns.")
 	result.Problem, result.Negated = p, !m.maximize
 	return result
+}
+
+// densestSubgraph writes max Σ z[u,v] with a row end[u,v]: z[u,v] − x[u] ≤ 0 at each end of each edge, and Σ x = 1.
+func (w *writer) densestSubgraph(p *lp.DensestSubgraph, vertices []string) {
+	const total = "total"
+	end := func(at, other int32) string { return pair("end", vertices[at], vertices[other]) }
+	x, z := singles("x", vertices), edgeNames("z", p.Graph, vertices)
+	neighbours := make([][]int32, p.Vertices)
+	w.row("E", total)
+	for e, u := range p.Source {
+		v := p.Target[e]
+		w.row("L", end(u, v))
+		w.row("L", end(v, u))
+		neighbours[u], neighbours[v] = append(neighbours[u], v), append(neighbours[v], u)
+	}
+	w.header("COLUMNS")
+	for u := range vertices {
+		column := x(u)
+		w.entry(column, total, 1)
+		for _, v := range neighbours[u] {
+			w.entry(column, end(int32(u), v), -1)
+		}
+	}
+	for e, u := range p.Source {
+		column := z(e)
+		w.cost(column, 1)
+		w.entry(column, end(u, p.Target[e]), 1)
+		w.entry(column, end(p.Target[e], u), 1)
+	}
+	w.beginRHS()
+	w.entry("RHS", total, 1)
 }
