@@ -79,8 +79,8 @@ func (r Reading) SitingClash() (proof, remedy string) {
 	case r.Kind.Form != kind.Siting || r.Status != certify.Infeasible || r.Blame == nil:
 		return "", ""
 	case r.OpenPrice > 0:
-		return fmt.Sprintf("to serve the clients that have no penalty takes more facilities than the %d that max_open allows", r.Job.MaxOpen),
-			"raise max_open or the capacities, add pairs, or give clients a penalty"
+		return fmt.Sprintf("no choice of facilities within max_open: %d can serve all the clients that have no penalty", r.Job.MaxOpen),
+			"raise the capacities or max_open, add pairs, or give clients a penalty"
 	case len(r.Blame.Cols) > 0:
 		return "some clients that have no penalty need more than all the facilities in their reach can give",
 			"raise those facilities' capacity or upper bound, add pairs, or give clients a penalty"

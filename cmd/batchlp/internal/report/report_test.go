@@ -138,7 +138,7 @@ func TestSitingClashesAreToldInWords(t *testing.T) {
 		edit:    func(c *results.Certificate) { c.OpenPrice = 1 },
 	}
 	for _, o := range []Options{{}, {SkipInputs: true}} {
-		says(t, read(t, few.publish(t), o), "more facilities than the 1 that max_open allows", "r0", "r1", "!Rejected")
+		says(t, read(t, few.publish(t), o), "No choice of facilities within max_open: 1", "r0", "r1", "!Rejected")
 	}
 }
 
