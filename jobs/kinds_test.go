@@ -47,6 +47,22 @@ func TestAllocationStartsFromItsLastResult(t *testing.T) {
 	}
 }
 
+func TestAnEarlierPlanStaysWhileItKeepsEveryLimitWithinEpsilon(t *testing.T) {
+	costs := func(x, y string) string { return "col,cost,upper\nx," + x + "\ny," + y + "\n" }
+	path := writeJob(t, "problem: covering\nround: true\nwarm_start: previous", map[string]string{"edges": "row,col\na,x\na,y\n", "cols": costs("1,1", "2,1")})
+	for _, day := range []struct {
+		cols string
+		want results.Figure
+	}{{costs("100,1", "101,1"), 100}, {costs("100,1", "99.5,1"), 100}, {costs("100,1", "98,1"), 98}, {costs("100,1", "98,0"), 100}} {
+		if err := os.WriteFile(filepath.Join(filepath.Dir(path), "cols.csv"), []byte(day.cols), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if got := runAll(t.Context(), t, path, Options{Force: true}, certify.Solved)[0].Certificate.IntegerObjective; got != day.want {
+			t.Errorf("with %q the plan costs %v, want %v", day.cols, got, day.want)
+		}
+	}
+}
+
 func TestAllocationIsBlamedByItsIDs(t *testing.T) {
 	path := writeJob(t, "problem: allocation\nobjective: minimize", shipping("40"))
 	blamed := runAll(t.Context(), t, path, Options{}, certify.Infeasible)[0].Certificate.Blame.Rows

@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -52,7 +51,7 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 	}
 	a := answer{Result: result, integer: certify.IntegerReport{Objective: math.NaN(), Gap: math.NaN()}}
 	if j.settings.Round && ctx.Err() == nil {
-		err = j.round(work, model, &a)
+		err = j.round(work, model, start, &a)
 	}
 	return a, err
 }
@@ -76,32 +75,4 @@ func checkAlgorithm(m *manifest.Manifest, plan *arrowmat.Plan) error {
 		return nil
 	}
 	return fault.Usage.Errorf("%s: the algorithm %s does not cover %s; use `algorithm: auto`", m.Source, m.Algorithm, text.List(uncovered, "or"))
-}
-
-// round adds a whole-number plan to a. Where none exists, the LP's answer stands with a warning.
-func (j *job) round(ctx context.Context, model *arrowmat.Model, a *answer) error {
-	j.enter(Rounding)
-	j.batch.heap.Settle(model.Memory)
-	started := time.Now()
-	err := solve.Round(ctx, model.Problem, a.Result, solve.RoundOptions{Seed: j.settings.Seed, Threads: j.threads})
-	if short, ok := errors.AsType[*solve.NoPlanError](err); ok {
-		j.warn("there is no whole-number solution: row %s needs %v, and whole values within the upper bounds reach only %v",
-			model.DualID(short.Row), short.Lower, short.Reach)
-		return nil
-	}
-	if a.unrounded = errors.Is(err, solve.ErrNoTimeToRound); a.unrounded || errors.Is(err, solve.ErrNothingToRound) || errors.Is(err, solve.ErrNoPlanFound) {
-		j.warn("nothing was rounded: %v", err)
-		return nil
-	}
-	if err == nil {
-		a.integer, err = certify.CheckInteger(model.Problem, a.Vectors, a.Bound)
-	}
-	if err != nil {
-		return fmt.Errorf("rounding: %w", err)
-	}
-	if a.SearchCutShort && !errors.Is(ctx.Err(), context.Canceled) {
-		j.warn("time_limit cut the search for a whole-number solution short; with more time and --force it may improve")
-	}
-	a.Stages = append(a.Stages, solve.Stage{Name: string(Rounding), Elapsed: time.Since(started)})
-	return nil
 }

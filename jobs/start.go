@@ -3,7 +3,6 @@ package jobs
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/manifest"
@@ -18,7 +17,11 @@ type start struct {
 	origin  *results.WarmStart
 }
 
-var startVectors = []arrowmat.Vector{arrowmat.Primal, arrowmat.Dual, arrowmat.CapacityDual, arrowmat.Assignment}
+// startsFrom reports whether the job has a use for an earlier result's vector.
+func (j *job) startsFrom(vector arrowmat.Vector) bool {
+	isPlan := vector == arrowmat.Integer || vector == arrowmat.IntegerAssignment
+	return vector != arrowmat.Activity && (j.settings.Round || !isPlan)
+}
 
 // startingPoint prefers this very job's unfinished work, and then what warm_start names. A start only
 // saves time, so one that cannot be used is a warning and not a failure.
@@ -83,7 +86,7 @@ func (j *job) readStart(ctx context.Context, model *arrowmat.Model, output *resu
 	var s start
 	matched := map[arrowmat.Vector]int{}
 	for _, o := range j.settings.Kind().Outputs {
-		if _, ok := c.Outputs[o.Name]; !ok || !slices.Contains(startVectors, arrowmat.Vector(o.Holds)) {
+		if _, ok := c.Outputs[o.Name]; !ok || !j.startsFrom(arrowmat.Vector(o.Holds)) {
 			continue
 		}
 		file, err := output.Vector(ctx, c, o.Name)

@@ -1,0 +1,73 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/solve"
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+// round adds a whole-number plan to a. Where there is none, the LP's answer stands with a warning.
+//
+// People have acted on the plan of a warm start. So if it still keeps every limit, it stays while it is
+// within ε of the bound, and after that until the search has a better one.
+func (j *job) round(ctx context.Context, model *arrowmat.Model, start lp.Vectors, a *answer) error {
+	j.enter(Rounding)
+	j.batch.heap.Settle(model.Memory)
+	started := time.Now()
+	earlier, usable := earlierPlan(model.Problem, start, a)
+	hasNoObjective := math.IsNaN(earlier.Objective)
+	stays := usable && (hasNoObjective || earlier.Gap <= j.settings.Epsilon)
+	if !stays {
+		err := solve.Round(ctx, model.Problem, a.Result, solve.RoundOptions{Seed: j.settings.Seed, Threads: j.threads})
+		if err == nil {
+			a.integer, err = certify.CheckInteger(model.Problem, a.Vectors, a.Bound)
+		}
+		foundNone := errors.Is(err, solve.ErrNoPlanFound) || errors.Is(err, solve.ErrNoTimeToRound)
+		stays = usable && (foundNone || err == nil && (earlier.Gap < a.integer.Gap || earlier.Objective == a.integer.Objective))
+		if err != nil && !stays {
+			return j.withoutPlan(model, a, err)
+		}
+	}
+	if stays {
+		a.Integer, a.IntegerAssignment, a.integer = start.Integer, start.IntegerAssignment, earlier
+	}
+	if a.SearchCutShort && !errors.Is(ctx.Err(), context.Canceled) {
+		j.warn("time_limit cut the search for a whole-number solution short; with more time and --force it may improve")
+	}
+	a.Stages = append(a.Stages, solve.Stage{Name: string(Rounding), Elapsed: time.Since(started)})
+	return nil
+}
+
+// earlierPlan measures the start's whole-number plan against today's problem and bound.
+func earlierPlan(problem lp.Problem, start lp.Vectors, a *answer) (report certify.IntegerReport, usable bool) {
+	if start.Integer == nil || a.Status == certify.Infeasible || a.Status == certify.Unbounded {
+		return report, false
+	}
+	report, err := certify.CheckInteger(problem, start, a.Bound)
+	return report, err == nil
+}
+
+// withoutPlan makes a warning of each reason to have no plan that is not a fault.
+func (j *job) withoutPlan(model *arrowmat.Model, a *answer, err error) error {
+	a.unrounded = errors.Is(err, solve.ErrNoTimeToRound)
+	switch short, isShort := errors.AsType[*solve.NoPlanError](err); {
+	case isShort:
+		row := model.DualID(short.Row)
+		if len(j.settings.Kind().Holding(string(arrowmat.Dual))) == 1 { // or else the id says what it is
+			row = "row " + row
+		}
+		j.warn("there is no whole-number solution: %s needs %v, and whole values within the upper bounds reach only %v", row, short.Lower, short.Reach)
+	case a.unrounded, errors.Is(err, solve.ErrNothingToRound), errors.Is(err, solve.ErrNoPlanFound):
+		j.warn("nothing was rounded: %v", err)
+	default:
+		return fmt.Errorf("rounding: %w", err)
+	}
+	return nil
+}
