@@ -4,6 +4,7 @@ package answer
 import (
 	"cmp"
 	"math"
+	"strconv"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/kind"
@@ -172,6 +173,15 @@ func (c Constraint) Room() float64 {
 
 // Broken reports whether the activity is past a bound by more than rounding.
 func (c Constraint) Broken() bool { return c.Room() < -certify.Rounding }
+
+// Miss is how far a constraint is broken, to two digits so that rounding does not rank equal misses. It is 0 if kept.
+func (c Constraint) Miss() float64 {
+	if !c.Broken() {
+		return 0
+	}
+	miss, _ := strconv.ParseFloat(strconv.FormatFloat(-c.Room(), 'g', 2, 64), 64)
+	return miss
+}
 
 // Stake is the price times the bound that it is on: how much of the objective hangs on the constraint.
 // Unlike a price it does not depend on the row's units, so a budget can be compared with a head count.

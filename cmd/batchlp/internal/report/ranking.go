@@ -8,11 +8,11 @@ import (
 // listed is the most rows that a table shows.
 const listed = 15
 
-// An entry is one element of a vector. It is ranked by weight and then by tie, highest first.
+// An entry is one element of a vector. It is ranked by miss, then weight and then tie, highest first.
 type entry struct {
-	position           int
-	id                 string
-	value, weight, tie float64
+	position                 int
+	id                       string
+	value, miss, weight, tie float64
 }
 
 // A ranking keeps the heaviest entries of a stream, in constant memory. Of equals, the first stay.
@@ -23,10 +23,7 @@ type ranking struct {
 }
 
 func heavierFirst(a, b entry) int {
-	if a.weight != b.weight {
-		return cmp.Compare(b.weight, a.weight)
-	}
-	return cmp.Compare(b.tie, a.tie)
+	return cmp.Or(cmp.Compare(b.miss, a.miss), cmp.Compare(b.weight, a.weight), cmp.Compare(b.tie, a.tie))
 }
 
 // add returns the entry's place in top, or nil if it did not get in, so that only those few need an id.

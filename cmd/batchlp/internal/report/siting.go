@@ -76,7 +76,7 @@ func (e *evidence) dearestClients(p *lp.FacilityLocation, clients answer.Family)
 		return "left out"
 	}
 	return section{
-		Title: "The dearest clients", Intro: "A client's price is what it adds to the cost, with its part in opening facilities. " + e.priceTrust(),
+		Title: "The dearest clients", Intro: "A client's price is what it adds to the cost, with its part in opening facilities.",
 		Tables: []table{newTable(r, e.words.dual, "Price", column{"Served mostly by", servedBy}, numbers("Cost of delivery", func(i int) float64 { return delivery[i] }))},
 	}
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -30,9 +31,13 @@ func (e *evidence) tightest() []section {
 	}
 	families := answer.Constraints(e.reading.Kind, e.model, e.problem, e.vectors, float64(e.certificate.Objective))
 	if p, ok := e.problem.(*lp.FacilityLocation); ok {
-		return []section{e.tightestOf(families[1:]), e.dearestClients(p, families[0])}
+		limits, clients := e.tightestOf(families[1:], noun{"limit", "limits"}), e.dearestClients(p, families[0])
+		if limits.Title == "" {
+			clients.Intro += " " + e.priceTrust()
+		}
+		return []section{limits, clients}
 	}
-	return []section{e.tightestOf(families)}
+	return []section{e.tightestOf(families, constraint)}
 }
 
 // highestPrices is all that can be said without the inputs.
@@ -77,7 +82,7 @@ func (e *evidence) priceTrust() string {
 }
 
 // tightestOf gives each family a table: its broken constraints first, and then those with most at stake.
-func (e *evidence) tightestOf(families []answer.Family) section {
+func (e *evidence) tightestOf(families []answer.Family, things noun) section {
 	near := max(e.certificate.Epsilon, certify.Rounding)
 	priced := e.vectors.Dual != nil && e.words.measure != ""
 	var s section
@@ -95,7 +100,7 @@ func (e *evidence) tightestOf(families []answer.Family) section {
 			case math.IsInf(row.tie, -1):
 				continue
 			case c.Broken():
-				broken, row.weight = broken+1, math.Inf(1)
+				broken, row.miss, row.weight = broken+1, c.Miss(), row.value
 			case c.Room() <= near:
 				tight, row.weight = tight+1, row.value
 			}
@@ -105,7 +110,8 @@ func (e *evidence) tightestOf(families []answer.Family) section {
 			s.Title, s.Tables = tightestTitle, append(s.Tables, e.constraintTable(r, f, priced))
 		}
 	}
-	s.Intro = fmt.Sprintf("Of the %s, %s %s ", constraint.count(all), number(float64(tight)), isOrAre(tight))
+	slices.SortStableFunc(s.Tables, func(a, b table) int { return cmp.Compare(b.longest, a.longest) })
+	s.Intro = fmt.Sprintf("Of the %s, %s %s ", things.count(all), number(float64(tight)), isOrAre(tight))
 	if near > certify.Rounding {
 		s.Intro += "within " + tolerance(near) + " of a requirement or limit"
 	} else {

@@ -178,6 +178,7 @@ func (e *evidence) figures() []fact {
 		{capital(w.measure) + " in whole numbers", whole, percentAtMost(float64(c.IntegerGap)) + " from the " + w.pick("floor", "ceiling")},
 	}
 	if e.reading.Misses() {
+		figures[1].Hint = "on answers that miss none"
 		figures[2] = fact{"Constraints missed", number(float64(c.RowsMissed)), "so no gap is proven"}
 	} else if e.reading.Optimal() {
 		figures[2].Value = "0%"

@@ -61,10 +61,7 @@ func (r *result) measured(v *verify.Verdict, plan arrowmat.Vector) []table {
 			for i := range f.Count {
 				c := f.At(i)
 				values[0], values[1], values[2], values[3] = c.Activity, c.Lower, c.Upper, c.Price
-				line := row{ids: f.IDs(i), values: values, remark: state(c), rank: [3]float64{0, c.Stake(), -c.Room()}}
-				if c.Broken() {
-					line.rank[0] = -c.Room()
-				}
+				line := row{ids: f.IDs(i), values: values, remark: state(c), rank: [3]float64{c.Miss(), c.Stake(), -c.Room()}}
 				if err := visit(line); err != nil {
 					return err
 				}
