@@ -26,9 +26,10 @@ func TestEveryMatrixKindReadsEveryBound(t *testing.T) {
 		equal[lp.Problem](t, load(t, spec).Problem, want)
 
 		spec.Rules, want.Lower = ingest.FirstRules, nil
-		if kind == arrowmat.Covering {
+		switch kind {
+		case arrowmat.Covering:
 			want.RowUpper = nil
-		} else if kind == arrowmat.Packing {
+		case arrowmat.Packing:
 			want.RowLower = nil
 		}
 		equal[lp.Problem](t, load(t, spec).Problem, want)
