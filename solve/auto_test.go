@@ -43,7 +43,7 @@ func TestAutoFinishesOnTheFallback(t *testing.T) {
 		m.refine = c.refine
 		d.run(m, d.positiveStart)
 
-		report := certify.Check(p, reduced.Restore(book.Primal, book.Dual), certify.Options{Epsilon: epsilon})
+		report := certify.Check(p, reduced.Restore(book.Primal(), book.Dual), certify.Options{Epsilon: epsilon})
 		fellBack := slices.ContainsFunc(d.stages, func(s Stage) bool { return s.Name == stageFallback && s.Work > 0 })
 		if report.Status != certify.Solved || fellBack != c.fallback {
 			t.Errorf("%s: %s after %+v", name, report.Status, d.stages)

@@ -37,11 +37,11 @@ func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 			d.count(work, 1)
 			return !d.Hurried()
 		}
-		if x := core.Finish(b.Primal, d.runUnlessLate, spend); x != nil {
+		if x := core.Finish(b.Primal(), d.runUnlessLate, spend); x != nil {
 			return core.Answer(x)
 		}
 	}
-	return core.Answer(b.Primal)
+	return core.Answer(b.Primal())
 }
 
 // sweptBook takes as the congestion problem's bound only the density of an actual vertex set.

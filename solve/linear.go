@@ -63,7 +63,8 @@ func (d *driver) solveReduced(r *presolve.Reduction, start func() (x, y []float6
 	} else {
 		d.run(d.finishedMethods(p, l, finish), start)
 	}
-	if x, y := l.Primal, l.Dual; handOver && l.Done() && !l.Infeasible {
+	if handOver && l.Done() && !l.Infeasible {
+		x, y := l.Primal(), l.Dual
 		p.Slack, d.options.Algorithm = lp.SlackNone, Auto
 		l = d.openLedger(r)
 		d.run(d.finishedMethods(p, l, finish), func() (_, _ []float64) { return slices.Clone(x), slices.Clone(y) })
@@ -77,7 +78,7 @@ func (d *driver) solveReduced(r *presolve.Reduction, start func() (x, y []float6
 	case l.Infeasible:
 		return r.RestoreProof(l.Dual)
 	}
-	return r.Restore(l.Primal, l.Dual)
+	return r.Restore(l.Primal(), l.Dual)
 }
 
 func (d *driver) openLedger(r *presolve.Reduction) *ledger.Linear {

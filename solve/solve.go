@@ -22,22 +22,31 @@ import (
 // It stops early enough for all but the final check to end by ctx's deadline.
 // An error means that the problem or the options are not valid. Solve changes neither.
 func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
-	return solveFrom(ctx, p, o, sizes{quick: quickNonzeros, small: smallNonzeros})
+	return solveFrom(ctx, p, o, usualSizes)
 }
 
 // sizes are in nonzeros. A problem of over quick must heed the time at every step, and one of up to small is first tried exactly.
 type sizes struct{ quick, small int64 }
 
+var usualSizes = sizes{quick: quickNonzeros, small: smallNonzeros}
+
 func solveFrom(ctx context.Context, p lp.Problem, o Options, sizes sizes) (*Result, error) {
+	if p == nil {
+		return nil, errors.New("there is no problem to solve")
+	}
+	pool := par.New(min(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), par.UsefulThreads(p.Size().Nonzeros)))
+	defer pool.Close()
+	return solveOn(ctx, pool, p, o, sizes)
+}
+
+func solveOn(ctx context.Context, pool *par.Pool, p lp.Problem, o Options, sizes sizes) (*Result, error) {
 	o.Epsilon = cmp.Or(o.Epsilon, DefaultEpsilon)
 	o.Algorithm = cmp.Or(o.Algorithm, Auto)
-	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	d := newDriver(ctx, o)
 	if err := validateOptions(p, o); err != nil {
 		return nil, err
 	}
-	d.pool = par.New(min(o.Threads, par.UsefulThreads(p.Size().Nonzeros)))
-	defer d.pool.Close()
+	d.pool = pool
 	if err := validateProblem(p, o.Start, d.pool); err != nil {
 		return nil, err
 	}
@@ -73,8 +82,6 @@ func (d *driver) solve(problem lp.Problem) lp.Vectors {
 
 func validateOptions(p lp.Problem, o Options) error {
 	switch {
-	case p == nil:
-		return errors.New("there is no problem to solve")
 	case !o.Exact && !(o.Epsilon >= MinEpsilon && o.Epsilon <= MaxEpsilon):
 		return fmt.Errorf("epsilon is %g and must be from %g to %g", o.Epsilon, MinEpsilon, MaxEpsilon)
 	case o.Algorithm != Auto && o.Algorithm != Parallel && o.Algorithm != Sequential:

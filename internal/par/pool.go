@@ -25,6 +25,8 @@ type Pool struct {
 	closed  atomic.Bool
 	workers []worker
 	group   errgroup.Group
+	// rehearsal is set in a pool that only claims to have threads.
+	rehearsal *Rehearsal
 }
 
 type worker struct {
@@ -64,6 +66,9 @@ func (p *Pool) Threads() int {
 	if p == nil {
 		return 1
 	}
+	if p.rehearsal != nil {
+		return p.rehearsal.threads
+	}
 	return len(p.workers) + 1
 }
 
@@ -77,6 +82,10 @@ func (p *Pool) Close() {
 // Run calls task once for each piece from 0 to pieces−1 and waits for all of them.
 // A task must not use the pool.
 func (p *Pool) Run(pieces int, task func(piece int)) {
+	if p != nil && p.rehearsal != nil {
+		p.rehearsal.run(pieces, task)
+		return
+	}
 	threads := min(p.Threads(), pieces)
 	if threads <= 1 {
 		for piece := range pieces {

@@ -34,7 +34,7 @@ func TestRace(t *testing.T) {
 		"none finishes":            {method{61, 100}, method{99, 100}, method{99, 100}, "", 60, false, 240},
 	} {
 		spent := 0.0
-		got, _ := race([]string{"a", "b", "c"}, truth{certify.Solved, 100, 100}, 60, func(name string, limit float64) (attempt, error) {
+		got, _ := race([]string{"a", "b", "c"}, truth{certify.Solved, 100, 100, 0.01}, 60, func(name string, limit float64) (attempt, error) {
 			m := map[string]method{"a": c.a, "b": c.b, "c": c.c}[name]
 			spent += min(m.seconds, limit)
 			return attempt{method: name, finished: m.seconds <= limit, seconds: m.seconds, objective: m.objective}, nil
@@ -47,7 +47,7 @@ func TestRace(t *testing.T) {
 
 func TestTruthWithoutAnObjective(t *testing.T) {
 	found, none := attempt{finished: true}, attempt{finished: true, infeasible: true}
-	feasible, infeasible := truth{certify.Solved, math.NaN(), math.NaN()}, truth{status: certify.Infeasible}
+	feasible, infeasible := truth{certify.Solved, math.NaN(), math.NaN(), 0.01}, truth{status: certify.Infeasible}
 	if !feasible.accepts(found) || feasible.accepts(none) || infeasible.accepts(found) || !infeasible.accepts(none) {
 		t.Error("a peer must agree on whether there is a solution")
 	}

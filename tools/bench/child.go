@@ -77,6 +77,7 @@ func (t task) do() error {
 		if err != nil {
 			return err
 		}
+		t.Options.Allocation = t.Family == "allocation"
 		return jobgen.Write(t.Folder, problem, t.Options)
 	}
 	problem, err := loadProblem(context.Background(), t.Manifest)

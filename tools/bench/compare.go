@@ -36,7 +36,10 @@ func (b *bench) againstPeers(ctx context.Context) error {
 		row := []string{j.name, count(ours.Size.Nonzeros), ours.solveCell(), mebibytes(ours.peak)}
 		for k, peer := range theirs {
 			r := ratio{j.name, peer.seconds / ours.Seconds.Solve, ours.failed}
-			ratios[k] = append(ratios[k], r)
+			// An optimum that the peer cannot find in time gives no ratio to rely on.
+			if peer.finished || b.epsilon > 0 {
+				ratios[k] = append(ratios[k], r)
+			}
 			row = append(append(row, peer.cells()...), r.cell())
 		}
 		t.add(row...)
@@ -46,7 +49,7 @@ func (b *bench) againstPeers(ctx context.Context) error {
 		return err
 	}
 	t.print(b.out, "At ε = %g, the median of %d runs. A ratio is the peer's time over batchlp's. "+
-		"\\* No method landed within 1%% of the optimum in %v, so this is the fastest that finished.", b.epsilon, b.runs, b.peerLimit)
+		"\\* No method landed within ε of the optimum in %v, so this is the fastest that finished.", b.epsilon, b.runs, b.peerLimit)
 	for k, p := range found {
 		fmt.Fprintf(b.out, "\nAgainst %s: %s\n", p.title, describe(ratios[k]))
 	}
@@ -73,13 +76,13 @@ func (b *bench) timePeers(ctx context.Context, found []peer, j job, ours sample)
 		return nil, err
 	}
 	// Clp and HiGHS's hipdlp ignore OBJSENSE MAX, so every peer is given a minimum.
-	m := lpFile{filepath.Join(b.work, "model.mps")}
+	m := lpFile{filepath.Join(b.work, "model.mps"), b.epsilon}
 	if err := b.mustRun(ctx, j, "export", j.manifest(), m.path, "--minimize"); err != nil {
 		return nil, err
 	}
 	winners := make([]best, len(found))
 	for k, p := range found {
-		winners[k], err = b.timePeer(p.methods, known, func(method string, limit float64) (attempt, error) {
+		winners[k], err = b.timePeer(p.methodsFor(b.epsilon), known, func(method string, limit float64) (attempt, error) {
 			a, err := p.try(ctx, m, method, limit)
 			b.logf("%s: %s %s %s", j.name, p.title, method, known.verdict(a, limit))
 			return a, err
@@ -125,14 +128,15 @@ func (t truth) verdict(a attempt, limit float64) string {
 
 // truthOf takes the optimum from expected.json, or else brackets it with a tighter run of batchlp.
 func (b *bench) truthOf(ctx context.Context, j job, ours sample) (truth, error) {
+	tolerance := max(b.epsilon, exactTolerance)
 	if optimum := j.expected.Optimum; optimum != nil {
-		return truth{certify.Solved, *optimum, *optimum}, nil
+		return truth{certify.Solved, *optimum, *optimum, tolerance}, nil
 	}
 	if j.expected.Status == string(certify.Infeasible) || ours.Status == certify.Infeasible {
 		return truth{status: certify.Infeasible}, nil
 	}
-	if !math.IsNaN(float64(ours.Objective)) {
-		tighter, err := b.once(ctx, j, "--epsilon", "0.001", "--time-limit", "10s")
+	if !math.IsNaN(float64(ours.Objective)) && b.epsilon > 0 {
+		tighter, err := b.once(ctx, j, "--epsilon", fmt.Sprint(max(b.epsilon/10, exactTolerance)), "--time-limit", "10s")
 		if err != nil {
 			return truth{}, err
 		}
@@ -141,5 +145,5 @@ func (b *bench) truthOf(ctx context.Context, j job, ours sample) (truth, error) 
 		}
 	}
 	objective, bound := float64(ours.Objective), float64(ours.Bound)
-	return truth{certify.Solved, min(objective, bound), max(objective, bound)}, nil
+	return truth{certify.Solved, min(objective, bound), max(objective, bound), tolerance}, nil
 }

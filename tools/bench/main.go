@@ -46,6 +46,7 @@ type mode struct {
 
 var modes = map[string]mode{
 	"peers":   {(*bench).againstPeers, 0.01, 5, 50e3, []int64{5e5}, time.Minute},
+	"exact":   {(*bench).againstPeers, 0, 1, 50e3, []int64{5e5}, time.Minute},
 	"tight":   {(*bench).alone, 0.001, 1, 50e3, []int64{5e5}, time.Minute},
 	"threads": {(*bench).threads, 0.01, 5, 800e3, []int64{1e6}, time.Minute},
 	"warm":    {(*bench).warm, 0.01, 5, 50e3, []int64{5e5}, time.Minute},
@@ -68,7 +69,7 @@ func main() {
 func run(ctx context.Context, args []string, out, log io.Writer) error {
 	b := &bench{out: out, log: log, minNonzeros: -1, peerNames: []string{"highs", "clp"}}
 	flags := b.flags()
-	name := flags.String("mode", "peers", "peers, tight, threads, warm, scale, stop or load")
+	name := flags.String("mode", "peers", "peers, exact, tight, threads, warm, scale, stop or load")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}

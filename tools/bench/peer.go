@@ -18,16 +18,24 @@ import (
 type peer struct {
 	title, program string
 	// methods are in the order most likely to find the fastest early.
-	methods []string
-	args    func(m lpFile, method string, limit float64) ([]string, error)
+	methods, exactMethods []string
+	args                  func(m lpFile, method string, limit float64) ([]string, error)
 	// loaded matches the line that the program prints once it has read the file, and result its last.
 	loaded, result *regexp.Regexp
 	parse          func(log string, watched float64) attempt
 }
 
-// lpFile is a job exported for the peers.
+func (p peer) methodsFor(epsilon float64) []string {
+	if epsilon == 0 {
+		return p.exactMethods
+	}
+	return p.methods
+}
+
+// lpFile is a job exported for the peers, and the accuracy wanted of them.
 type lpFile struct {
-	path string
+	path    string
+	epsilon float64
 }
 
 // readingAllowance is far more than a peer needs to read the file.
@@ -51,11 +59,13 @@ type attempt struct {
 
 var peers = map[string]peer{
 	"highs": {
-		title: "HiGHS", methods: []string{"pdlp", "hipdlp", "ipx", "simplex"}, args: highsArgs, parse: parseHighs,
+		title: "HiGHS", methods: []string{"pdlp", "hipdlp", "ipx", "simplex"}, exactMethods: []string{"ipx", "simplex"},
+		args: highsArgs, parse: parseHighs,
 		loaded: regexp.MustCompile(`^LP .*has \d+ row`), result: highsTime,
 	},
 	"clp": {
-		title: "Clp", methods: []string{"dual", "primal", "barrier"}, args: clpArgs, parse: parseClp,
+		title: "Clp", methods: []string{"dual", "primal", "barrier"}, exactMethods: []string{"dual", "primal"},
+		args: clpArgs, parse: parseClp,
 		loaded: regexp.MustCompile(`^Model was imported`), result: clpResult,
 	},
 }
@@ -79,11 +89,11 @@ func (b *bench) findPeers() ([]peer, error) {
 
 // highsArgs sets no time_limit, because HiGHS would apply it to reading the file as well.
 func highsArgs(m lpFile, method string, _ float64) ([]string, error) {
-	options := fmt.Sprintf("solver=%s\nkkt_tolerance=1e-2\nlog_file=%s\n", method, os.DevNull)
-	switch method {
-	case "ipx":
-		options += "run_crossover=off\n"
-	case "pdlp", "hipdlp":
+	options := fmt.Sprintf("solver=%s\nlog_file=%s\n", method, os.DevNull)
+	if m.epsilon > 0 {
+		options += fmt.Sprintf("kkt_tolerance=%g\nrun_crossover=off\n", m.epsilon)
+	}
+	if strings.HasSuffix(method, "pdlp") {
 		options += "presolve=off\n"
 	}
 	path := filepath.Join(filepath.Dir(m.path), "highs.options")

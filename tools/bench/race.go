@@ -7,10 +7,10 @@ import (
 )
 
 const (
-	// peerTolerance is how near to the optimum a peer's objective must land.
-	peerTolerance = 0.01
-	firstLimit    = 4.0
-	limitGrowth   = 4
+	// exactTolerance is how near to the optimum a peer's objective must land at ε = 0.
+	exactTolerance = 1e-6
+	firstLimit     = 4.0
+	limitGrowth    = 4
 )
 
 // truth is what is known of a job's answer: its status, and an interval that holds the optimum.
@@ -18,6 +18,8 @@ const (
 type truth struct {
 	status certify.Status
 	lo, hi float64
+	// tolerance is how near to it a peer's objective must land.
+	tolerance float64
 }
 
 // accepts gives the peer the benefit of the interval, and does not ask whether its answer is feasible.
@@ -25,7 +27,7 @@ func (t truth) accepts(a attempt) bool {
 	if !a.finished || a.infeasible != (t.status == certify.Infeasible) {
 		return false
 	}
-	return a.infeasible || math.IsNaN(t.lo) || a.objective >= t.lo*(1-peerTolerance) && a.objective <= t.hi*(1+peerTolerance)
+	return a.infeasible || math.IsNaN(t.lo) || a.objective >= t.lo*(1-t.tolerance) && a.objective <= t.hi*(1+t.tolerance)
 }
 
 // best is the attempt that stands for a peer.

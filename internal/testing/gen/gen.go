@@ -27,6 +27,7 @@ var families = []struct {
 	{"mixed-feasibility", func(n int64, s uint64) lp.Problem { return Mixed(n, lp.Feasibility, s) }},
 	{"mixed-congestion", func(n int64, s uint64) lp.Problem { return Mixed(n, lp.Congestion, s) }},
 	{"linear-system", func(n int64, s uint64) lp.Problem { return LinearSystem(n, s) }},
+	{"allocation", func(n int64, s uint64) lp.Problem { return Allocation(n, s) }},
 	{"facility-location", func(n int64, s uint64) lp.Problem { return FacilityLocation(n, s) }},
 	{"vertex-cover", func(n int64, s uint64) lp.Problem { return VertexCover(n, s) }},
 	{"dominating-set", func(n int64, s uint64) lp.Problem { return DominatingSet(n, s) }},

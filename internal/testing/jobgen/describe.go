@@ -14,6 +14,9 @@ import (
 func describe(problem lp.Problem, o Options) jobdir.Job {
 	switch p := problem.(type) {
 	case *lp.Linear:
+		if o.Allocation {
+			return describeAllocation(p, o)
+		}
 		return describeLinear(p, o)
 	case *lp.FacilityLocation:
 		return describeSiting(p, o)
@@ -69,6 +72,22 @@ func describeLinear(p *lp.Linear, o Options) jobdir.Job {
 		jobdir.NewTable("cols", p.A.Cols(), col.column("col", identity), cost, jobdir.Vector("lower", p.Lower), jobdir.Limits("upper", p.Upper)),
 	}
 	return j
+}
+
+func describeAllocation(p *lp.Linear, o Options) jobdir.Job {
+	source, target, pair := idSpace{o.IDs, "source", nil}, idSpace{o.IDs, "target", nil}, order(p.A.Cols(), o)
+	sources := int(p.A.Index[len(p.A.Index)-2]) + 1
+	side := func(name string, ids *jobdir.Column, lo, hi int) jobdir.Table {
+		return jobdir.NewTable(name, hi-lo, ids, jobdir.Vector("lower", p.RowLower[lo:hi]), jobdir.Limits("upper", p.RowUpper[lo:hi]))
+	}
+	return jobdir.Job{Problem: "allocation", Settings: []string{"objective: " + objectives[p.Goal]}, Tables: []jobdir.Table{
+		jobdir.NewTable("edges", p.A.Cols(),
+			source.column("source", func(k int) int { return int(p.A.Index[2*pair(k)]) }),
+			target.column("target", func(k int) int { return int(p.A.Index[2*pair(k)+1]) - sources }),
+			jobdir.Numbers("cost", func(k int) float64 { return p.Cost[pair(k)] })),
+		side("sources", source.column("source", identity), 0, sources),
+		side("targets", target.column("target", identity), sources, p.A.Rows),
+	}}
 }
 
 func describeSiting(p *lp.FacilityLocation, o Options) jobdir.Job {

@@ -33,6 +33,8 @@ type Options struct {
 	RowNames, ColNames []string
 	// Shuffle scatters the edges, as a join or a distributed query leaves them.
 	Shuffle bool
+	// Allocation writes a 0/1 problem with an objective, whose every column joins a source to a later target, as a table of pairs.
+	Allocation bool
 }
 
 // Write creates dir and writes the job into it.

@@ -29,18 +29,20 @@ type dualTerms struct{ gain, loss, box float64 }
 // dualRepair makes prices valid, which they are when each column's pull is at most its drag (see Forces),
 // or the column has an upper bound to pay for the excess.
 type dualRepair struct {
-	p       *lp.Linear
-	pool    *par.Pool
-	columns par.Pieces
-	stop    func() bool
+	p *lp.Linear
+	// pool is for loading, and inner, which is nil where the primal's repair runs beside this one, for the rest.
+	pool, inner *par.Pool
+	columns     par.Pieces
+	stop        func() bool
 
 	withCost bool
 	y        []float64
 	// near lists the columns that are close to tight, piece by piece.
 	near [][]nearColumn
 	// worst is each row's greatest pull/drag, and moved the factor by which its price has been scaled.
-	worst, moved []float64
-	work         int64
+	worst []greatest
+	moved []float64
+	work  int64
 }
 
 type nearColumn struct {
@@ -48,12 +50,12 @@ type nearColumn struct {
 	ratio float64 // pull/drag
 }
 
-func newDualRepair(p *lp.Linear, pool *par.Pool, stop func() bool) *dualRepair {
+func newDualRepair(p *lp.Linear, pool, inner *par.Pool, stop func() bool) *dualRepair {
 	columns := par.ByNonzeros(p.A.Start)
 	rows := p.A.Rows
 	return &dualRepair{
-		p: p, pool: pool, stop: stop, columns: columns, near: make([][]nearColumn, columns.Count()),
-		y: make([]float64, rows), worst: make([]float64, rows), moved: make([]float64, rows),
+		p: p, pool: pool, inner: inner, stop: stop, columns: columns, near: make([][]nearColumn, columns.Count()),
+		y: make([]float64, rows), worst: make([]greatest, rows), moved: make([]float64, rows),
 	}
 }
 
@@ -136,32 +138,43 @@ func (d *dualRepair) paysThroughBound(j int, hint []float64) bool {
 // with raiseDrag, multiplies each upper bound's price by it.
 func (d *dualRepair) scale(hint []float64, raiseDrag bool) {
 	a := d.p.A
-	for i, moved := range d.moved {
-		d.worst[i] = nearTight / moved
-	}
-	for near := range d.nearPieces {
-		for _, c := range near {
+	rows := par.Even(len(d.y))
+	d.inner.Each(rows, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			d.worst[i].set(nearTight / d.moved[i])
+		}
+	})
+	d.inner.Run(len(d.near), func(piece int) {
+		if d.stop() {
+			return
+		}
+		for _, c := range d.near[piece] {
 			ratio := c.ratio
 			if ratio > 1 && d.paysThroughBound(int(c.col), hint) {
 				ratio = 1
 			}
+			if !(ratio > 0) {
+				continue
+			}
 			rows, values := a.Column(int(c.col))
 			for k, i := range rows {
-				if ratio > d.worst[i] && (values == nil || values[k] > 0) {
-					d.worst[i] = ratio
+				if values == nil || values[k] > 0 {
+					d.worst[i].raise(ratio, d.inner != nil)
 				}
 			}
 		}
-	}
-	for i, price := range d.y {
-		switch worst := d.worst[i] * (1 + 4*lastDigits); {
-		case price > 0 && !raiseDrag:
-			d.y[i] /= worst
-		case price < 0 && raiseDrag:
-			d.y[i] *= worst
+	})
+	d.inner.Each(rows, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			switch worst := d.worst[i].value() * (1 + 4*lastDigits); {
+			case d.y[i] > 0 && !raiseDrag:
+				d.y[i] /= worst
+			case d.y[i] < 0 && raiseDrag:
+				d.y[i] *= worst
+			}
+			d.moved[i] *= d.worst[i].value()
 		}
-		d.moved[i] *= d.worst[i]
-	}
+	})
 }
 
 // addDrag mends the columns that have too little drag to scale, each through its tightest row.
@@ -191,38 +204,54 @@ func (d *dualRepair) addDrag(hint []float64) (added bool) {
 
 // measure evaluates the prices, and refreshes the ratios of the near columns.
 func (d *dualRepair) measure() (t dualTerms, valid bool) {
+	boxes, entries := make([]float64, len(d.near)), make([]int64, len(d.near))
+	d.inner.Run(len(d.near), func(piece int) {
+		if !d.stop() {
+			boxes[piece], entries[piece] = d.measureColumns(d.near[piece])
+		}
+	})
+	t = d.rowTerms()
+	for piece, box := range boxes {
+		t.box, d.work = t.box+box, d.work+2*entries[piece]
+	}
+	return t, isFinite(t.gain + t.loss + t.box)
+}
+
+// measureColumns returns what the columns' excess costs at their upper bounds, which is +Inf if one has none.
+func (d *dualRepair) measureColumns(near []nearColumn) (box float64, entries int64) {
 	p := d.p
-	t, valid = d.rowTerms(), true
-	for near := range d.nearPieces {
-		for n := range near {
-			j := int(near[n].col)
-			pull, drag := Forces(p, j, d.y, d.withCost)
-			d.work += 2 * (p.A.Start[j+1] - p.A.Start[j])
-			near[n].ratio = 0
-			if pull > 0 {
-				near[n].ratio = pull / drag
-			}
-			excess := pull*(1+lastDigits) - drag
-			if excess <= 0 {
-				continue
-			}
-			if upper := p.UpperAt(j); isFinite(upper) {
-				t.box += excess * upper
-			} else if !(pull <= drag*(1+certify.Rounding/1000)) {
-				valid = false
-			}
+	for n := range near {
+		j := int(near[n].col)
+		pull, drag := Forces(p, j, d.y, d.withCost)
+		entries += p.A.Start[j+1] - p.A.Start[j]
+		if near[n].ratio = 0; pull > 0 {
+			near[n].ratio = pull / drag
+		}
+		excess := pull*(1+lastDigits) - drag
+		if excess <= 0 {
+			continue
+		}
+		if upper := p.UpperAt(j); isFinite(upper) {
+			box += excess * upper
+		} else if !(pull <= drag*(1+certify.Rounding/1000)) {
+			box = math.Inf(1)
 		}
 	}
-	return t, valid && isFinite(t.gain+t.loss+t.box)
+	return box, entries
 }
 
 func (d *dualRepair) rowTerms() (t dualTerms) {
-	for i, price := range d.y {
-		if price > 0 {
-			t.gain += price * d.p.RowLower[i]
-		} else if price != 0 {
-			t.loss -= price * d.p.RowUpperAt(i)
+	for _, part := range par.Map(d.inner, par.Even(len(d.y)), func(lo, hi int) (t dualTerms) {
+		for i := lo; i < hi; i++ {
+			if price := d.y[i]; price > 0 {
+				t.gain += price * d.p.RowLower[i]
+			} else if price != 0 {
+				t.loss -= price * d.p.RowUpperAt(i)
+			}
 		}
+		return t
+	}) {
+		t.gain, t.loss = t.gain+part.gain, t.loss+part.loss
 	}
 	return t
 }

@@ -97,7 +97,7 @@ func (l *Facility) openForShortClients(open []float64) {
 	}
 	short := par.Map(l.pool, l.clients, func(lo, hi int) (short []int32) {
 		for i := lo; i < hi && !par.Poll(i-lo, l.stop); i++ {
-			if lack(i) > crumb {
+			if lack(i) > negligible {
 				short = append(short, int32(i))
 			}
 		}
@@ -106,7 +106,7 @@ func (l *Facility) openForShortClients(open []float64) {
 	for _, client := range slices.Concat(short...) {
 		i := int(client)
 		missing := lack(i)
-		if missing <= crumb {
+		if missing <= negligible {
 			continue
 		}
 		best, least := int32(0), math.Inf(1)
@@ -144,7 +144,7 @@ func (l *Facility) assign(open []float64, lo, hi int) (result assigned) {
 		farthest, left := lastNeeded(scratch)
 		for _, o := range options[:count] {
 			share := o.open
-			if o.cost == farthest && left > crumb {
+			if o.cost == farthest && left > negligible {
 				share = min(share, left)
 				left -= share
 			} else if o.cost >= farthest {
@@ -182,7 +182,7 @@ func lastNeeded(options []option) (cost, left float64) {
 		}
 		options = options[:count]
 	}
-	// All of them together fall short by a crumb.
+	// All of them together fall short by a negligible.
 	return math.Inf(1), 0
 }
 

@@ -47,29 +47,41 @@ func (r *primalRepair) anyShort() bool {
 	return low < 1-rowTolerance && high <= 1+rowTolerance
 }
 
-// bestColumns finds for each short row the column with room that covers it most cheaply.
+// bestColumns lists the columns with room that cover some short row most cheaply.
 func (r *primalRepair) bestColumns() []int32 {
-	a, worth := r.p.A, r.perRow
-	best := make([]int32, a.Rows)
-	for i := range worth {
-		worth[i], best[i] = math.Inf(1), -1
-		if r.shortfall(int32(i)) > 0 {
-			worth[i] = 0
+	a, short, worth := r.p.A, make([]bool, len(r.activity)), make([]greatest, len(r.activity))
+	r.eachRow(func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			short[i] = r.shortfall(int32(i)) > 0
 		}
-	}
-	for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
-		for k := a.Start[j]; k < a.Start[j+1]; k++ {
-			i := a.Index[k]
-			if worth[i] > math.MaxFloat64 {
-				continue
+	})
+	// A column that is best for a row is so among those before it, whichever of them have been seen.
+	leaders := r.appendColumns(nil, func(found []int32, lo, hi int) []int32 {
+		for j := lo; j < hi; j++ {
+			leads := false
+			for k := a.Start[j]; k < a.Start[j+1]; k++ {
+				if i := a.Index[k]; short[i] {
+					if w := a.At(k) / r.price(j); w > 0 && w >= worth[i].value() && r.room(j) > 0 {
+						worth[i].raise(w, r.pool != nil)
+						leads = true
+					}
+				}
 			}
-			if w := a.At(k) / r.price(j); w > worth[i] && r.room(j) > 0 {
-				worth[i], best[i] = w, int32(j)
+			if leads {
+				found = append(found, int32(j))
 			}
 		}
-	}
+		return found
+	})
 	r.work += a.Nonzeros()
-	return slices.DeleteFunc(best, func(j int32) bool { return j < 0 })
+	return slices.DeleteFunc(leaders, func(j int32) bool {
+		for k := a.Start[j]; k < a.Start[j+1]; k++ {
+			if i := a.Index[k]; short[i] && a.At(k) > 0 && a.At(k)/r.price(int(j)) == worth[i].value() {
+				return false
+			}
+		}
+		return true
+	})
 }
 
 // price is what a unit of column j costs: its cost when minimising, else the most load that it adds to a row.
@@ -94,7 +106,7 @@ func (r *primalRepair) room(j int) float64 {
 	for k := a.Start[j]; k < a.Start[j+1] && room > 0; k++ {
 		i := a.Index[k]
 		limit := r.ceiling * r.p.RowUpper[i]
-		if spare := limit*(1-crumb) - r.activity[i]; spare < room*a.At(k) && a.At(k) > 0 {
+		if spare := limit*(1-negligible) - r.activity[i]; spare < room*a.At(k) && a.At(k) > 0 {
 			room = spare / a.At(k)
 		}
 	}
@@ -127,16 +139,35 @@ func (r *primalRepair) raise(j int, step float64) {
 	r.add(j, step)
 }
 
-// fill raises every column that earns as far as there is room, those in use first.
+// fill raises every column that earns as far as there is room, those in use first. Room only shrinks,
+// so the many columns that have none are ruled out side by side.
 func (r *primalRepair) fill() {
-	for j := range r.inUse {
-		r.raise(int(j), r.room(int(j)))
-	}
-	for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
-		if r.p.Cost[j] > 0 && r.x[j] == 0 {
-			r.raise(j, r.room(j))
+	raise := func(cols []int32) {
+		for n := 0; n < len(cols) && !par.Poll(n, r.stop); n++ {
+			r.raise(int(cols[n]), r.room(int(cols[n])))
 		}
 	}
+	raise(r.screen(func(j int) bool { return r.room(j) > 0 }))
+	raise(r.appendColumns(nil, func(found []int32, lo, hi int) []int32 {
+		for j := lo; j < hi; j++ {
+			if r.p.Cost[j] > 0 && r.x[j] == 0 && r.room(j) > 0 {
+				found = append(found, int32(j))
+			}
+		}
+		return found
+	}))
+}
+
+// screen returns the support, less any columns that fail a test which, once failed, stays so.
+func (r *primalRepair) screen(passes func(j int) bool) []int32 {
+	if r.pool == nil {
+		return r.support
+	}
+	work := r.work
+	defer func() { r.work = work }() // The count of work must not depend on the threads.
+	return slices.Concat(inSupport(r, func(cols []int32) []int32 {
+		return slices.DeleteFunc(slices.Clone(cols), func(j int32) bool { return !passes(int(j)) })
+	})...)
 }
 
 // trim lowers every column as far as its rows can spare.
@@ -144,22 +175,28 @@ func (r *primalRepair) trim() {
 	// Taking from a large activity loses its last digits, so that much of it is not on offer.
 	const kept = 1 - 1e-13
 	a, spare := r.p.A, r.perRow
-	for i, lower := range r.p.RowLower {
-		spare[i] = math.Inf(1)
-		if lower > 0 {
-			spare[i] = kept*r.activity[i] - r.floor*lower
+	r.eachRow(func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if spare[i] = math.Inf(1); r.p.RowLowerAt(i) > 0 {
+				spare[i] = kept*r.activity[i] - r.floor*r.p.RowLower[i]
+			}
 		}
-	}
-	trimmed := false
-	for col := range r.inUse {
-		j := int(col)
+	})
+	cutOf := func(j int) float64 {
 		cut := r.x[j]
 		for k := a.Start[j]; k < a.Start[j+1] && cut > 0; k++ {
 			if s := spare[a.Index[k]]; s < cut*a.At(k) && a.At(k) > 0 {
 				cut = s / a.At(k)
 			}
 		}
-		if cut > crumb*r.x[j] {
+		return cut
+	}
+	trimmed := false
+	for n, col := range r.screen(func(j int) bool { return cutOf(j) > 0 }) {
+		if par.Poll(n, r.stop) {
+			break
+		}
+		if j, cut := int(col), cutOf(int(col)); cut > negligible*r.x[j] {
 			r.x[j] -= cut
 			a.AddColumn(j, -cut, spare)
 			trimmed = true
@@ -167,12 +204,5 @@ func (r *primalRepair) trim() {
 	}
 	if trimmed {
 		r.recount()
-	}
-}
-
-func (r *primalRepair) recount() {
-	clear(r.activity)
-	for j := range r.inUse {
-		r.add(int(j), r.x[j])
 	}
 }

@@ -4,6 +4,7 @@ package ledger
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -13,17 +14,23 @@ import (
 // proofEvery is how many duals of a problem with an objective pass between tries at a proof of infeasibility.
 const proofEvery = 4
 
+// From manyThreads on, a repair gains more from sharing out each pass than from running its two halves side by side.
+const manyThreads = 4
+
 // Linear keeps the best answer to a presolved problem.
 type Linear struct {
 	Standing
-	// Primal is the best x that keeps the promise or, until there is one, the x nearest to it.
-	Primal []float64
 	// Dual is the y behind Bound, in the minimising sign. Once Infeasible is set it is the proof.
 	Dual       []float64
 	Infeasible bool
 
-	p         *lp.Linear
-	pool      *par.Pool
+	// support and values are the incumbent: the best x that keeps the promise or, until there is one, the nearest.
+	support []int32
+	values  []float64
+
+	p *lp.Linear
+	// halves runs the two repairs side by side. It is nil where each has all the threads in turn.
+	halves    *par.Pool
 	stop      func() bool
 	offset    float64
 	violation float64
@@ -35,11 +42,15 @@ type Linear struct {
 // NewLinear starts a ledger for p, whose objective is offset more than its columns add up to.
 // Once stop, which then stays so, is true, repairs end early and nothing more is kept.
 func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool, stop func() bool) *Linear {
+	halves, inner := pool, (*par.Pool)(nil)
+	if pool.Threads() >= manyThreads {
+		halves, inner = nil, pool
+	}
 	l := &Linear{
 		Standing: newStanding(p.Goal == lp.Maximize, epsilon),
-		p:        p, pool: pool, stop: stop, offset: offset, violation: math.Inf(1),
-		primal: newPrimalRepair(p, epsilon, stop),
-		dual:   newDualRepair(p, pool, stop),
+		p:        p, halves: halves, stop: stop, offset: offset, violation: math.Inf(1),
+		primal: newPrimalRepair(p, epsilon, inner, stop),
+		dual:   newDualRepair(p, pool, inner, stop),
 	}
 	if p.Goal != lp.Maximize {
 		l.Dual, l.bound = make([]float64, p.A.Rows), offset
@@ -48,6 +59,18 @@ func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool, stop func(
 		l.bound = certify.ForcedCongestion(p)
 	}
 	return l
+}
+
+// Primal returns the incumbent, or nil if there is none. The next offer overwrites it.
+func (l *Linear) Primal() []float64 {
+	if math.IsInf(l.violation, 1) {
+		return nil
+	}
+	clear(l.primal.x)
+	for k, j := range l.support {
+		l.primal.x[j] = l.values[k]
+	}
+	return l.primal.x
 }
 
 // Done says whether the certificate holds.
@@ -82,8 +105,8 @@ func (l *Linear) Offer(x, y []float64) {
 		return
 	}
 	hint := x
-	if hint == nil {
-		hint = l.Primal
+	if hint == nil && l.p.Upper != nil {
+		hint = l.Primal()
 	}
 	wantBound := y != nil && l.p.Goal != lp.Feasibility
 	if wantBound {
@@ -91,7 +114,7 @@ func (l *Linear) Offer(x, y []float64) {
 	}
 	// The second round only improves on the first, and is often not needed.
 	for round := 0; round < scalingRounds && !l.Done() && !l.stop(); round++ {
-		l.pool.Do(func() {
+		l.halves.Do(func() {
 			if x != nil && round == 0 {
 				l.primal.repair(x)
 			} else if x != nil {
@@ -118,7 +141,11 @@ func (l *Linear) keepPrimal() {
 	if !(violation < l.violation || violation == 0 && l.better(objective, l.objective)) || !isFinite(objective) || l.stop() {
 		return
 	}
-	l.Primal, l.violation = append(l.Primal[:0], l.primal.x...), violation
+	l.support, l.violation = append(l.support[:0], l.primal.support...), violation
+	l.values = slices.Grow(l.values[:0], len(l.support))
+	for _, j := range l.support {
+		l.values = append(l.values, l.primal.x[j])
+	}
 	if violation == 0 {
 		l.objective = objective
 	}

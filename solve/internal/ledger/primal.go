@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -9,8 +10,8 @@ import (
 )
 
 const (
-	// crumb is a relative amount that is not worth moving.
-	crumb = 1e-11
+	// negligible is a relative amount that is not worth moving.
+	negligible = 1e-11
 	// rowTolerance is the relative miss that is left alone, as the promise forgives it. Mending it can
 	// cost more than the rest of the objective where the numbers are badly scaled.
 	rowTolerance = 0.9 * certify.Rounding
@@ -24,6 +25,9 @@ const (
 type primalRepair struct {
 	p    *lp.Linear
 	stop func() bool
+	// pool is nil where the dual's repair runs beside this one.
+	pool    *par.Pool
+	scatter scatter
 	// A row must reach floor·lower and may reach ceiling·upper.
 	floor, ceiling float64
 
@@ -44,8 +48,8 @@ func KeepsLimits(p *lp.Linear) bool {
 	return p.RowLower != nil && p.RowUpper != nil && p.Goal != lp.Congestion && (p.Slack == lp.SlackNone || p.Slack == lp.SlackAuto)
 }
 
-func newPrimalRepair(p *lp.Linear, epsilon float64, stop func() bool) *primalRepair {
-	r := &primalRepair{p: p, stop: stop, floor: 1, ceiling: 1, activity: make([]float64, p.A.Rows), perRow: make([]float64, p.A.Rows)}
+func newPrimalRepair(p *lp.Linear, epsilon float64, pool *par.Pool, stop func() bool) *primalRepair {
+	r := &primalRepair{p: p, pool: pool, stop: stop, floor: 1, ceiling: 1, activity: make([]float64, p.A.Rows), perRow: make([]float64, p.A.Rows)}
 	r.setSlack(epsilon)
 	return r
 }
@@ -117,37 +121,58 @@ func (r *primalRepair) load(x []float64) {
 	if r.x == nil {
 		r.x = make([]float64, len(x))
 	}
-	for _, j := range r.support {
-		r.x[j] = 0
-	}
-	clear(r.activity)
-	r.support = r.support[:0]
 	// Elsewhere x is scaled before it is clipped.
 	asItIs := KeepsLimits(r.p)
-	for j, value := range x {
-		if par.Poll(j, r.stop) {
-			break
-		}
-		if value > 0 && value <= math.MaxFloat64 && r.p.UpperAt(j) > 0 {
-			if asItIs {
-				value = min(value, r.p.UpperAt(j))
+	r.support = r.appendColumns(r.support[:0], func(found []int32, lo, hi int) []int32 {
+		clear(r.x[lo:hi])
+		for j := lo; j < hi; j++ {
+			if value := x[j]; value > 0 && value <= math.MaxFloat64 && r.p.UpperAt(j) > 0 {
+				if asItIs {
+					value = min(value, r.p.UpperAt(j))
+				}
+				r.x[j], found = value, append(found, int32(j))
 			}
-			r.x[j] = value
-			r.support = append(r.support, int32(j))
-			r.add(j, value)
 		}
-	}
+		return found
+	})
 	r.loaded = len(r.support)
+	r.recount()
 }
 
-// inUse yields the support, or some of it if the repair is stopped.
-func (r *primalRepair) inUse(yield func(col int32) bool) {
-	for n, col := range r.support {
-		if par.Poll(n, r.stop) || !yield(col) {
-			return
+// appendColumns appends what find appends for each run of the columns, or for some if the repair is stopped.
+func (r *primalRepair) appendColumns(list []int32, find func(found []int32, lo, hi int) []int32) []int32 {
+	pieces := par.Split(len(r.x), r.p.A.Nonzeros())
+	if r.pool == nil {
+		for k := 0; k < pieces.Count() && !r.stop(); k++ {
+			list = find(list, pieces[k], pieces[k+1])
 		}
+		return list
 	}
+	return append(list, slices.Concat(par.Map(r.pool, pieces, func(lo, hi int) []int32 {
+		if r.stop() {
+			return nil
+		}
+		return find(nil, lo, hi)
+	})...)...)
 }
+
+// inSupport returns what task makes of each run of the support, or of some if the repair is stopped.
+func inSupport[T any](r *primalRepair, task func(cols []int32) T) []T {
+	entries := int64(len(r.support)) * (r.p.A.Nonzeros()/int64(max(1, len(r.x))) + 1)
+	r.work += entries
+	return par.Map(r.pool, par.Split(len(r.support), entries), func(lo, hi int) (result T) {
+		if r.stop() {
+			return result
+		}
+		return task(r.support[lo:hi])
+	})
+}
+
+func (r *primalRepair) recount() {
+	r.scatter.multiply(r.pool, r.p.A, r.support, r.x, r.activity, r.stop)
+}
+
+func (r *primalRepair) eachRow(task func(lo, hi int)) { r.pool.Each(par.Even(len(r.activity)), task) }
 
 // add records in the activities that column j has grown by step.
 func (r *primalRepair) add(j int, step float64) {
@@ -158,81 +183,94 @@ func (r *primalRepair) add(j int, step float64) {
 // scaleToLower multiplies each column by the most that any of its rows needs. That meets every
 // lower bound with a positive activity, and gives no column more than one common factor would.
 func (r *primalRepair) scaleToLower(least float64) {
-	for i, lower := range r.p.RowLower {
-		r.perRow[i] = 0
-		if r.activity[i] > 0 {
-			r.perRow[i] = r.floor * lower / r.activity[i]
+	r.eachRow(func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if r.perRow[i] = 0; r.activity[i] > 0 {
+				r.perRow[i] = r.floor * r.p.RowLowerAt(i) / r.activity[i]
+			}
 		}
-	}
+	})
 	r.rescale(least, false)
 }
 
 // scaleToUpper divides each column by the greatest load among its rows.
 func (r *primalRepair) scaleToUpper(least, aim float64) {
-	for i, upper := range r.p.RowUpper {
-		r.perRow[i] = r.activity[i] / (aim * r.ceiling * upper)
-	}
+	r.eachRow(func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			r.perRow[i] = r.activity[i] / (aim * r.ceiling * r.p.RowUpperAt(i))
+		}
+	})
 	r.rescale(least, true)
 }
 
 // rescale multiplies or divides each column by the greatest of least and its rows' perRow, and clips it.
 func (r *primalRepair) rescale(least float64, divide bool) {
-	clear(r.activity)
-	for col := range r.inUse {
-		j := int(col)
-		if r.x[j] == 0 {
-			continue
-		}
-		rows, values := r.p.A.Column(j)
-		worst := least
-		for k, i := range rows {
-			if v := r.perRow[i]; v > worst && (values == nil || values[k] > 0) {
-				worst = v
+	inSupport(r, func(cols []int32) (none struct{}) {
+		for _, col := range cols {
+			j := int(col)
+			if r.x[j] == 0 {
+				continue
+			}
+			rows, values := r.p.A.Column(j)
+			worst := least
+			for k, i := range rows {
+				if v := r.perRow[i]; v > worst && (values == nil || values[k] > 0) {
+					worst = v
+				}
+			}
+			if divide {
+				worst = 1 / worst
+			}
+			if r.x[j] = min(r.x[j]*worst, r.p.UpperAt(j)); !isFinite(r.x[j]) {
+				r.x[j] = 0
 			}
 		}
-		if divide {
-			worst = 1 / worst
-		}
-		value := min(r.x[j]*worst, r.p.UpperAt(j))
-		if !isFinite(value) {
-			value = 0
-		}
-		r.x[j] = value
-		r.add(j, value)
-	}
+		return none
+	})
+	r.recount()
 }
 
 // ratios returns the least share of its floor that a row reaches, and the greatest share of its ceiling.
 func (r *primalRepair) ratios() (low, high float64) {
-	low = 1
-	for i, lower := range r.p.RowLower {
-		if r.activity[i] < low*r.floor*lower {
-			low = r.activity[i] / (r.floor * lower)
-		}
-	}
-	return low, r.greatestLoad() / r.ceiling
+	low, load := r.extremes()
+	return low, load / r.ceiling
 }
 
-func (r *primalRepair) greatestLoad() float64 {
-	load := 0.0
-	for i, upper := range r.p.RowUpper {
-		if v := r.activity[i] / upper; v > load {
-			load = v
+// extremes returns the least share of its floor that a row reaches, up to 1, and the greatest of its upper bound.
+func (r *primalRepair) extremes() (low, load float64) {
+	type shares struct{ low, load float64 }
+	low = 1
+	for _, s := range par.Map(r.pool, par.Even(len(r.activity)), func(lo, hi int) shares {
+		s := shares{low: 1}
+		for i := lo; i < hi; i++ {
+			if floor := r.floor * r.p.RowLowerAt(i); r.activity[i] < s.low*floor {
+				s.low = r.activity[i] / floor
+			}
+			if r.p.RowUpper != nil && r.activity[i]/r.p.RowUpper[i] > s.load {
+				s.load = r.activity[i] / r.p.RowUpper[i]
+			}
 		}
+		return s
+	}) {
+		low, load = min(low, s.low), max(load, s.load)
 	}
-	return load
+	return low, load
 }
 
 func (r *primalRepair) measure() {
 	r.violation, r.objective = 0, 0
-	if low, high := r.ratios(); low < 1-rowTolerance || high > 1+rowTolerance {
+	low, load := r.extremes()
+	if high := load / r.ceiling; low < 1-rowTolerance || high > 1+rowTolerance {
 		r.violation = min(max(1/low, high)-1, math.MaxFloat64)
 	}
 	if r.p.Goal == lp.Congestion {
-		r.objective = r.greatestLoad()
+		r.objective = load
 		return
 	}
-	for _, j := range r.support {
-		r.objective += r.p.CostAt(int(j)) * r.x[j]
-	}
+	r.objective = r.pool.Sum(par.Even(len(r.support)), func(lo, hi int) (sum float64) {
+		for _, j := range r.support[lo:hi] {
+			sum += r.p.CostAt(int(j)) * r.x[j]
+		}
+		return sum
+	})
 }

@@ -25,8 +25,8 @@ type limits struct {
 	// loss and reach start as firstLoss and firstReach, and follow what projections have shown.
 	loss, reach float64
 	// miss is the factor by which the latest iterate's projection is expected to be short of the accuracy asked for.
-	miss      float64
-	x, perRow []float64
+	miss   float64
+	perRow []float64
 }
 
 // Miss implements Book.
@@ -115,8 +115,7 @@ func (r *linear) keepLimits() {
 		r.book.Offer(nil, k.perRow)
 		k.reach = v.mean / 4
 	case project.Feasible, project.Stopped:
-		k.x = append(k.x[:0], r.x...)
-		k.projector.Export(k.x)
-		r.book.Offer(k.x, nil)
+		k.projector.Export(r.x)
+		r.book.Offer(r.x, nil)
 	}
 }

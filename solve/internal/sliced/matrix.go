@@ -9,7 +9,7 @@ import (
 )
 
 // maxBlocks bounds the threads that fill the matrix, as each needs a cursor per row.
-const maxBlocks = 8
+const maxBlocks = 16
 
 // Part names the columns and rows to lay out, each in ascending order.
 // A column keeps the order of its entries, which need not be that of their rows.
@@ -90,7 +90,7 @@ func splitColumns(part *Part, threads int) par.Pieces {
 		sums = append(sums, sums[len(sums)-1]+len(rows)+lineCost)
 	}
 	total := sums[len(sums)-1]
-	count := max(1, min(threads, maxBlocks, total*every/(2*part.A.Rows+samples)+1))
+	count := max(1, min(threads, maxBlocks, 2*total*every/(part.A.Rows+4*samples)+1))
 	blocks := make(par.Pieces, count+1)
 	for b := range blocks {
 		blocks[b] = min(len(part.Cols), every*sort.SearchInts(sums, total*b/count))

@@ -1,0 +1,107 @@
+package project
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/testing/gen"
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/stage/stagetest"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+func anyObjective(float64) bool { return true }
+
+// run projects x in place, and returns the multipliers too.
+func run(p *lp.Linear, x []float64, pool *par.Pool, rounds int64, useful func(float64) bool) (Outcome, []float64) {
+	r, y := New(stagetest.Env(0.01, pool, rounds), p), make([]float64, p.A.Rows)
+	if !r.Start(stagetest.Upto(len(x)), stagetest.Upto(len(y)), x, y, useful) {
+		return Stopped, y
+	}
+	outcome := r.Climb(math.MaxInt32)
+	r.Export(x)
+	r.Multipliers(y)
+	return outcome, y
+}
+
+// planted sets the rows' bounds around a point, within the share room, and returns that point with errors of up to 2%.
+func planted(seed uint64, nonzeros int64, room float64) (p *lp.Linear, x []float64) {
+	rng := rand.New(rand.NewPCG(seed, 7))
+	p = gen.Mixed(nonzeros, lp.Minimize, seed)
+	p.Slack, x = lp.SlackNone, make([]float64, p.A.Cols())
+	clear(p.RowLower)
+	for j := range x {
+		x[j] = min(p.Upper[j], float64(rng.IntN(4))*2*rng.Float64())
+		p.A.AddColumn(j, x[j], p.RowLower)
+		x[j] *= 1 + 0.04*(rng.Float64()-0.5)
+	}
+	for i, level := range p.RowLower {
+		p.RowUpper[i] = level * (1 + room*float64(rng.IntN(2)))
+	}
+	return p, x
+}
+
+func keepsLimits(p *lp.Linear, x []float64) bool {
+	return certify.Check(p, lp.Vectors{Primal: x}, certify.Options{}).Violation == 0
+}
+
+func TestProjectionKeepsEveryLimitAndStaysNear(t *testing.T) {
+	for seed := range uint64(12) {
+		p, x := planted(seed, 3000, []float64{0, 1e-7, 0.05}[seed%3])
+		start := slices.Clone(x)
+		if outcome, _ := run(p, x, nil, 1e5, anyObjective); outcome != Feasible || !keepsLimits(p, x) || keepsLimits(p, start) {
+			t.Fatalf("seed %d: outcome %d", seed, outcome)
+		}
+		moved, size := 0.0, 0.0
+		for j := range x {
+			moved, size = moved+math.Abs(x[j]-start[j]), size+start[j]
+		}
+		if moved > 0.02*size {
+			t.Errorf("seed %d: moved by %g of %g", seed, moved, size)
+		}
+	}
+}
+
+func TestProjectionIsTheSameAtAnyThreadCount(t *testing.T) {
+	pool := par.New(3)
+	defer pool.Close()
+	p, x := planted(1, 60_000, 0.05)
+	shared := slices.Clone(x)
+	run(p, x, nil, 1e5, anyObjective)
+	if run(p, shared, pool, 1e5, anyObjective); !slices.Equal(x, shared) {
+		t.Error("the points differ")
+	}
+}
+
+// twoRows is x₀ + x₁ ≥ 1 and x₀ + x₁ ≤ upper.
+func twoRows(upper float64) *lp.Linear {
+	a := &lp.Matrix{Rows: 2, Start: []int64{0, 2, 4}, Index: []int32{0, 1, 0, 1}}
+	return &lp.Linear{A: a, RowLower: []float64{1, 0}, RowUpper: []float64{math.Inf(1), upper}, Slack: lp.SlackNone}
+}
+
+func TestInequalitiesWithNoRoomAreMet(t *testing.T) {
+	p, x := twoRows(1), []float64{0.3, 0.72}
+	if outcome, _ := run(p, x, nil, 1e5, anyObjective); outcome != Feasible || !keepsLimits(p, x) {
+		t.Errorf("outcome %d at %v", outcome, x)
+	}
+}
+
+func TestAStallPointsAtTheClash(t *testing.T) {
+	outcome, y := run(twoRows(0.9999), []float64{0.3, 0.7}, nil, 1e5, anyObjective)
+	if outcome != Stalled || !(y[0] > 0 && math.Abs(y[0]+y[1]) < 1e-5*y[0]) {
+		t.Errorf("outcome %d with the multipliers %v", outcome, y)
+	}
+}
+
+func TestProjectionEndsEarlyWhenAsked(t *testing.T) {
+	p, x := planted(1, 3000, 0)
+	if outcome, _ := run(p, slices.Clone(x), nil, 20, anyObjective); outcome != Stopped {
+		t.Errorf("outcome %d with no work left", outcome)
+	}
+	if outcome, _ := run(p, x, nil, 1e5, func(float64) bool { return false }); outcome != TooCostly {
+		t.Errorf("outcome %d with an objective of no use", outcome)
+	}
+}
