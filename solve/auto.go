@@ -13,7 +13,7 @@ type methods struct {
 	nonzeros             int64
 	parallel, sequential func(stage.Env)
 	open                 func(stage.Env) (x, y []float64)
-	refine               func(stage.Env, refine.Book, refine.Start)
+	refine               func(stage.Env, refine.Incumbent, refine.Start)
 	// finish, if set, is a method that ends in a finite number of steps.
 	finish finisher
 	// relax, if set, lets the answer spend slack.
@@ -29,7 +29,7 @@ type finisher interface {
 
 // run applies the chosen algorithm. start gives a fresh copy of the warm start, with nil for a part that it lacks.
 func (d *driver) run(m methods, start func() (x, y []float64)) {
-	b := &warmBook{driver: d, methods: m, start: start}
+	b := &warmIncumbent{driver: d, methods: m, start: start}
 	if d.options.Algorithm == Auto {
 		if m.finish != nil {
 			m.finish.first()
@@ -52,7 +52,7 @@ func (d *driver) run(m methods, start func() (x, y []float64)) {
 
 // auto opens with the parallel algorithm and refines its result. Once refinement stalls, the parallel
 // algorithm at full accuracy gets a fixed share of the work, so its bound on work holds for the whole.
-func (d *driver) auto(m methods, b *warmBook) {
+func (d *driver) auto(m methods, b *warmIncumbent) {
 	x, y := b.start()
 	warm := x != nil && y != nil
 	if !warm {
@@ -90,16 +90,16 @@ func (d *driver) auto(m methods, b *warmBook) {
 	}
 }
 
-// warmBook offers the start itself once the first offer has proved not to be enough. Alone it seldom is
+// warmIncumbent offers the start itself once the first offer has proved not to be enough. Alone it seldom is
 // either, but where only costs have changed it keeps every bound, which new iterates may take long to do.
-type warmBook struct {
+type warmIncumbent struct {
 	*driver
 	methods methods
 	start   func() (x, y []float64)
 	offered bool
 }
 
-func (b *warmBook) Offer(x, y []float64) {
+func (b *warmIncumbent) Offer(x, y []float64) {
 	b.offer(x, y)
 	b.offerStart()
 	if b.methods.finish != nil {
@@ -107,14 +107,14 @@ func (b *warmBook) Offer(x, y []float64) {
 	}
 }
 
-func (b *warmBook) offer(x, y []float64) {
+func (b *warmIncumbent) offer(x, y []float64) {
 	if b.methods.relax != nil && b.Hurried() {
 		b.methods.relax()
 	}
 	b.driver.Offer(x, y)
 }
 
-func (b *warmBook) offerStart() {
+func (b *warmIncumbent) offerStart() {
 	if b.offered || b.ended || b.Done() {
 		return
 	}

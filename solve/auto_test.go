@@ -12,38 +12,38 @@ import (
 	"github.com/batchlp/batchlp/solve/internal/stage"
 )
 
-// deafBook loses every offer, so refinement iterates on without ever improving the answer.
-type deafBook struct{ refine.Book }
+// deafIncumbent loses every offer, so refinement iterates on without ever improving the answer.
+type deafIncumbent struct{ refine.Incumbent }
 
-func (deafBook) Offer(_, _ []float64) {}
+func (deafIncumbent) Offer(_, _ []float64) {}
 
 func TestAutoFinishesOnTheFallback(t *testing.T) {
 	p := gen.Covering(1000, 1)
 	reduced := presolve.Reduce(p, nil, func() bool { return false })
 	for name, c := range map[string]struct {
-		refine   func(env stage.Env, book refine.Book, start refine.Start)
+		refine   func(env stage.Env, incumbent refine.Incumbent, start refine.Start)
 		fallback bool
 	}{
-		"refinement works": {func(env stage.Env, book refine.Book, start refine.Start) {
-			refine.Linear(env, book, reduced.Problem, start)
+		"refinement works": {func(env stage.Env, incumbent refine.Incumbent, start refine.Start) {
+			refine.Linear(env, incumbent, reduced.Problem, start)
 		}, false},
-		"refinement stalls": {func(env stage.Env, book refine.Book, start refine.Start) {
-			refine.Linear(env, deafBook{book}, reduced.Problem, start)
+		"refinement stalls": {func(env stage.Env, incumbent refine.Incumbent, start refine.Start) {
+			refine.Linear(env, deafIncumbent{incumbent}, reduced.Problem, start)
 			if env.Spend(0, 0) {
 				t.Error("refinement gave up, so it did not share time with the fallback")
 			}
 		}, true},
-		"refinement gives up": {func(stage.Env, refine.Book, refine.Start) {}, true},
+		"refinement gives up": {func(stage.Env, refine.Incumbent, refine.Start) {}, true},
 	} {
 		const epsilon = 0.1
 		d := newDriver(t.Context(), Options{Epsilon: epsilon, Algorithm: Auto})
-		book := ledger.NewLinear(reduced.Problem, 0, epsilon, nil, d.overdue)
-		d.book = book
+		incumbent := ledger.NewLinear(reduced.Problem, 0, epsilon, nil, d.overdue)
+		d.incumbent = incumbent
 		m := linearMethods(reduced.Problem)
 		m.refine = c.refine
 		d.run(m, d.positiveStart)
 
-		report := certify.Check(p, reduced.Restore(book.Primal(), book.Dual), certify.Options{Epsilon: epsilon})
+		report := certify.Check(p, reduced.Restore(incumbent.Primal(), incumbent.Dual), certify.Options{Epsilon: epsilon})
 		fellBack := slices.ContainsFunc(d.stages, func(s Stage) bool { return s.Name == stageFallback && s.Work > 0 })
 		if report.Status != certify.Solved || fellBack != c.fallback {
 			t.Errorf("%s: %s after %+v", name, report.Status, d.stages)

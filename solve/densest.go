@@ -27,9 +27,9 @@ func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 	if byFlow {
 		d.options.Epsilon = DefaultEpsilon
 	}
-	b := &sweptBook{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool, d.overdue), core, d.overdue}
+	b := &sweptIncumbent{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool, d.overdue), core, d.overdue}
 	b.Prove(core.Density())
-	d.book, d.hasObjective, d.solvesDual = b, true, true
+	d.incumbent, d.hasObjective, d.solvesDual = b, true, true
 	d.run(linearMethods(core.Problem), func() (x, y []float64) { return core.Start(d.positiveStart()) })
 	if byFlow && !d.Hurried() {
 		d.enter(stageFlow)
@@ -44,16 +44,16 @@ func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
 	return core.Answer(b.Primal())
 }
 
-// sweptBook takes as the congestion problem's bound only the density of an actual vertex set.
-type sweptBook struct {
+// sweptIncumbent takes as the congestion problem's bound only the density of an actual vertex set.
+type sweptIncumbent struct {
 	*ledger.Linear
 	core *densest.Core
 	stop func() bool
 }
 
-func (b *sweptBook) OfferDual(y []float64) { b.Offer(nil, y) }
+func (b *sweptIncumbent) OfferDual(y []float64) { b.Offer(nil, y) }
 
-func (b *sweptBook) Offer(x, y []float64) {
+func (b *sweptIncumbent) Offer(x, y []float64) {
 	if y != nil && !b.stop() {
 		b.core.Sweep(y)
 		b.Prove(b.core.Density())

@@ -24,9 +24,9 @@ const (
 
 const maxHistory = 256
 
-// book is a ledger as the driver sees it.
-type book interface {
-	refine.Book
+// incumbent is a ledger as the driver sees it.
+type incumbent interface {
+	refine.Incumbent
 	OfferPrimal(x []float64)
 	OfferDual(y []float64)
 	Objective() float64
@@ -37,19 +37,19 @@ type book interface {
 	TakeWork() int64
 }
 
-// driver runs the stages of one solve and keeps their accounts. With a book it is a stage.Ledger.
+// driver runs the stages of one solve and keeps their accounts. With an incumbent it is a stage.Ledger.
 type driver struct {
-	book
+	incumbent
 	clock
 	options Options
 	pool    *par.Pool
 	// hasObjective is false for a feasibility problem, whose progress shows no figures.
 	hasObjective bool
-	// solvesDual says that the book's objective is the user's bound, and its bound the user's objective.
+	// solvesDual says that the incumbent's objective is the user's bound, and its bound the user's objective.
 	solvesDual bool
 	// offset is what presolve has taken out of the objective.
 	offset float64
-	// ended says that the answer, or the lack of one, is settled, whatever the book holds.
+	// ended says that the answer, or the lack of one, is settled, whatever the incumbent holds.
 	ended bool
 	sizes sizes
 	// onSpend, if set, sees all work that a stage reports.
@@ -90,22 +90,22 @@ func (d *driver) Spend(work, rounds int64) bool {
 
 func (d *driver) running() bool { return !d.ended && !d.Done() && !d.Hurried() }
 
-// Offer implements refine.Book.
+// Offer implements refine.Incumbent.
 func (d *driver) Offer(x, y []float64) {
 	defer timeRepair(&d.pair, time.Now())
-	d.book.Offer(x, y)
+	d.incumbent.Offer(x, y)
 }
 
 // OfferPrimal implements stage.Ledger.
 func (d *driver) OfferPrimal(x []float64) {
 	defer timeRepair(&d.primal, time.Now())
-	d.book.OfferPrimal(x)
+	d.incumbent.OfferPrimal(x)
 }
 
 // OfferDual implements stage.Ledger.
 func (d *driver) OfferDual(y []float64) {
 	defer timeRepair(&d.dual, time.Now())
-	d.book.OfferDual(y)
+	d.incumbent.OfferDual(y)
 }
 
 // runUnlessLate is an lp.Runner that leaves out all that remains once it is too late.
@@ -122,7 +122,7 @@ func (d *driver) count(work, rounds int64) {
 	d.stages[d.current].Rounds += rounds
 }
 
-// enter books all time and work from now on to the named stage, which may have run before.
+// enter counts all time and work from now on under the named stage, which may have run before.
 func (d *driver) enter(name string) {
 	d.finish()
 	d.current = slices.IndexFunc(d.stages, func(s Stage) bool { return s.Name == name })
@@ -155,7 +155,7 @@ func (d *driver) finish() []Stage {
 	now := time.Now()
 	d.stages[d.current].Elapsed += now.Sub(d.entered)
 	d.entered = now
-	if d.book != nil {
+	if d.incumbent != nil {
 		d.count(d.TakeWork(), 0)
 	}
 	return d.stages

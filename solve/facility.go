@@ -23,7 +23,7 @@ func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
 		return lp.Vectors{Dual: stranded}
 	}
 	l := ledger.NewFacility(p, d.options.Epsilon, d.pool, d.overdue)
-	d.book, d.hasObjective = l, true
+	d.incumbent, d.hasObjective = l, true
 	if everyClientIsFree(p) {
 		l.OfferPrimal(make([]float64, p.Pairs.Rows))
 	}
@@ -32,7 +32,7 @@ func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
 		parallel:   func(env stage.Env) { paper.ParallelFacility(env, p) },
 		sequential: func(env stage.Env) { paper.SequentialFacility(env, p) },
 		open:       func(env stage.Env) (open, v []float64) { return paper.OpenFacility(env, p) },
-		refine:     func(env stage.Env, b refine.Book, start refine.Start) { refine.Facility(env, b, p, start) },
+		refine:     func(env stage.Env, b refine.Incumbent, start refine.Start) { refine.Facility(env, b, p, start) },
 	}, d.positiveStart)
 	return lp.Vectors{Primal: l.Open, Assignment: l.Assignment, Dual: l.Dual}
 }

@@ -86,7 +86,7 @@ func (d *driver) openLedger(r *presolve.Reduction) *ledger.Linear {
 		d.offset = r.Offset
 	}
 	l := ledger.NewLinear(r.Problem, d.offset, d.options.Epsilon, d.pool, d.overdue)
-	d.book = l
+	d.incumbent = l
 	return l
 }
 
@@ -106,6 +106,6 @@ func linearMethods(p *lp.Linear) methods {
 		parallel:   func(env stage.Env) { paper.Parallel(env, p) },
 		sequential: func(env stage.Env) { paper.Sequential(env, p) },
 		open:       func(env stage.Env) (x, y []float64) { return paper.Open(env, p) },
-		refine:     func(env stage.Env, b refine.Book, start refine.Start) { refine.Linear(env, b, p, start) },
+		refine:     func(env stage.Env, b refine.Incumbent, start refine.Start) { refine.Linear(env, b, p, start) },
 	}
 }

@@ -39,10 +39,10 @@ func serveAVX2(out []float32, start []int64, index []int32, value, x, budget []f
 // first returns the address of s, which must have n elements.
 func first[T int32 | float32](s []T, n int) *T { return unsafe.SliceData(s[:n:len(s)]) }
 
-func primalAVX2(s *Side[float32], lo int, pull []float32, rate Rate[float32]) float32 {
+func primalAVX2(s *Side[float32], lo int, product []float32, rate Rate[float32]) float32 {
 	var moved [Lanes]float32
-	w := s.window(lo, len(pull))
-	stepPrimal(&w, pull, rate, &moved)
+	w := s.window(lo, len(product))
+	stepPrimal(&w, product, rate, &moved)
 	return Total(&moved)
 }
 

@@ -48,9 +48,9 @@ type Set[F Float] struct {
 	// Its entries are its facilities in order of cost, and x says how far they are open.
 	// out holds the reciprocal of each client's step size on entry.
 	Serve func(out []F, start []int64, index []int32, value, x, budget []F)
-	// Primal steps the columns from lo on, given their part of Aᵀy in pull, which it overwrites with
+	// Primal steps the columns from lo on, given their part of Aᵀy in product, which it overwrites with
 	// the reflected point. It returns Σ (Next − Point)² over the step size.
-	Primal func(s *Side[F], lo int, pull []F, rate Rate[F]) F
+	Primal func(s *Side[F], lo int, product []F, rate Rate[F]) F
 	// Dual steps the rows from lo on, given their activity at the reflected primal. It returns the same sum.
 	Dual func(s *Side[F], lo int, activity []F, rate Rate[F]) F
 	// Weigh sets Point to |Next| + least·Unit for lines lo to hi. It returns Σ |Next|/Unit.

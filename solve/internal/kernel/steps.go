@@ -2,14 +2,14 @@ package kernel
 
 import "math"
 
-func primal[F Float](s *Side[F], lo int, pull []F, rate Rate[F]) F {
+func primal[F Float](s *Side[F], lo int, product []F, rate Rate[F]) F {
 	var moved [Lanes]F
-	w := s.window(lo, len(pull))
-	for k, g := range pull {
+	w := s.window(lo, len(product))
+	for k, g := range product {
 		step := F(w.Step[k] * rate.Stride)
 		next := lesser(greater(w.Point[k]+F(step*(g-w.Target[k])), 0), w.Upper[k])
 		change := next - w.Point[k]
-		pull[k] = next + change
+		product[k] = next + change
 		w.Next[k], w.Point[k] = next, w.Anchor[k]+F(rate.Weight*(next+change-w.Anchor[k]))
 		moved[k%Lanes] += F(change*change) / step
 	}

@@ -10,14 +10,14 @@ import (
 )
 
 const (
-	// A column whose pull is under nearTight times its drag is not looked at again. No price
+	// A column whose benefit is under nearTight times its charge is not looked at again. No price
 	// then moves in the unsafe direction by more than that factor.
 	nearTight = 0.9
 	// scalingRounds is how often prices are rescaled. The first round makes them valid, later ones better.
 	scalingRounds = 2
 	// A column this near its upper bound pays for its excess through that bound.
 	atBound = 0.9
-	// When maximising, a column with more than this ratio of pull to drag is mended by adding, not scaling.
+	// When maximising, a column with more than this ratio of benefit to charge is mended by adding, not scaling.
 	farOver = 4
 	// lastDigits is the relative error that a column's sum may have when it is added in another order.
 	lastDigits = 1e-14
@@ -26,7 +26,7 @@ const (
 // dualTerms are the three sums of the dual objective, gain − loss − box.
 type dualTerms struct{ gain, loss, box float64 }
 
-// dualRepair makes prices valid, which they are when each column's pull is at most its drag (see Forces),
+// dualRepair makes prices valid, which they are when each column's benefit is at most its charge (see ReducedCost),
 // or the column has an upper bound to pay for the excess.
 type dualRepair struct {
 	p *lp.Linear
@@ -39,7 +39,7 @@ type dualRepair struct {
 	y        []float64
 	// near lists the columns that are close to tight, piece by piece.
 	near [][]nearColumn
-	// worst is each row's greatest pull/drag, and moved the factor by which its price has been scaled.
+	// worst is each row's greatest benefit/charge, and moved the factor by which its price has been scaled.
 	worst []greatest
 	moved []float64
 	work  int64
@@ -47,7 +47,7 @@ type dualRepair struct {
 
 type nearColumn struct {
 	col   int32
-	ratio float64 // pull/drag
+	ratio float64 // benefit/charge
 }
 
 func newDualRepair(p *lp.Linear, pool, inner *par.Pool, stop func() bool) *dualRepair {
@@ -78,18 +78,18 @@ func (d *dualRepair) load(y []float64, withCost bool) {
 }
 
 func (d *dualRepair) appendNear(near []nearColumn, lo, hi int) []nearColumn {
-	var block ForceBlock
+	var block ReducedCostBlock
 	var found [BlockSize]int32
 	for first := lo; first < hi && !par.Poll(first-lo, d.stop); first += BlockSize {
-		pull, drag := block.Measure(d.p, first, hi, d.y, d.withCost)
+		benefit, charge := block.Measure(d.p, first, hi, d.y, d.withCost)
 		count := 0
-		for k := range pull {
+		for k := range benefit {
 			found[count] = int32(k)
-			count += scalar.OneIf(!(pull[k] <= nearTight*drag[k]))
+			count += scalar.OneIf(!(benefit[k] <= nearTight*charge[k]))
 		}
 		for _, k := range found[:count] {
 			if j := first + int(k); d.p.UpperAt(j) > 0 {
-				near = append(near, nearColumn{int32(j), pull[k] / drag[k]})
+				near = append(near, nearColumn{int32(j), benefit[k] / charge[k]})
 			}
 		}
 	}
@@ -108,9 +108,9 @@ func (d *dualRepair) nearPieces(yield func([]nearColumn) bool) {
 // improve is one round of scaling on the loaded prices. It hands each valid set that it meets to keep.
 // The hint, which may be nil, is a primal that shows which columns are at their bounds.
 func (d *dualRepair) improve(round int, hint []float64, keep func(y []float64, t dualTerms)) {
-	raiseDrag := d.withCost && d.p.Goal == lp.Maximize
+	raiseCharge := d.withCost && d.p.Goal == lp.Maximize
 	// With no bounds to pay through, lowering prices gives a valid set, and only the rows need adding up.
-	selfEvident := d.p.Upper == nil && !raiseDrag
+	selfEvident := d.p.Upper == nil && !raiseCharge
 	measure := func() {
 		if t, valid := d.measure(); valid {
 			keep(d.y, t)
@@ -119,10 +119,10 @@ func (d *dualRepair) improve(round int, hint []float64, keep func(y []float64, t
 	if round == 0 && d.p.Upper != nil || round > 0 && selfEvident {
 		measure()
 	}
-	if round == 0 && raiseDrag && d.addDrag(hint) {
+	if round == 0 && raiseCharge && d.addCharge(hint) {
 		measure()
 	}
-	d.scale(hint, raiseDrag)
+	d.scale(hint, raiseCharge)
 	if !selfEvident {
 		measure()
 	} else if t := d.rowTerms(); isFinite(t.gain + t.loss) {
@@ -134,9 +134,9 @@ func (d *dualRepair) paysThroughBound(j int, hint []float64) bool {
 	return hint != nil && hint[j] >= atBound*d.p.UpperAt(j)
 }
 
-// scale divides each lower bound's price by the greatest pull/drag in its row or,
-// with raiseDrag, multiplies each upper bound's price by it.
-func (d *dualRepair) scale(hint []float64, raiseDrag bool) {
+// scale divides each lower bound's price by the greatest benefit/charge in its row or,
+// with raiseCharge, multiplies each upper bound's price by it.
+func (d *dualRepair) scale(hint []float64, raiseCharge bool) {
 	a := d.p.A
 	rows := par.Even(len(d.y))
 	d.inner.Each(rows, func(lo, hi int) {
@@ -167,9 +167,9 @@ func (d *dualRepair) scale(hint []float64, raiseDrag bool) {
 	d.inner.Each(rows, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			switch worst := d.worst[i].value() * (1 + 4*lastDigits); {
-			case d.y[i] > 0 && !raiseDrag:
+			case d.y[i] > 0 && !raiseCharge:
 				d.y[i] /= worst
-			case d.y[i] < 0 && raiseDrag:
+			case d.y[i] < 0 && raiseCharge:
 				d.y[i] *= worst
 			}
 			d.moved[i] *= d.worst[i].value()
@@ -177,8 +177,8 @@ func (d *dualRepair) scale(hint []float64, raiseDrag bool) {
 	})
 }
 
-// addDrag mends the columns that have too little drag to scale, each through its tightest row.
-func (d *dualRepair) addDrag(hint []float64) (added bool) {
+// addCharge mends the columns that have too little charge to scale, each through its tightest row.
+func (d *dualRepair) addCharge(hint []float64) (added bool) {
 	p := d.p
 	for near := range d.nearPieces {
 		for _, c := range near {
@@ -186,15 +186,15 @@ func (d *dualRepair) addDrag(hint []float64) (added bool) {
 			if c.ratio <= farOver || d.paysThroughBound(j, hint) {
 				continue
 			}
-			pull, drag := Forces(p, j, d.y, true)
+			benefit, charge := ReducedCost(p, j, d.y, true)
 			tightest, reach := int64(-1), math.Inf(1)
 			for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 				if limit := p.RowUpper[p.A.Index[k]] / p.A.At(k); limit < reach {
 					tightest, reach = k, limit
 				}
 			}
-			if pull > drag && tightest >= 0 {
-				d.y[p.A.Index[tightest]] -= (pull - drag) / p.A.At(tightest)
+			if benefit > charge && tightest >= 0 {
+				d.y[p.A.Index[tightest]] -= (benefit - charge) / p.A.At(tightest)
 			}
 			added = true
 		}
@@ -222,18 +222,18 @@ func (d *dualRepair) measureColumns(near []nearColumn) (box float64, entries int
 	p := d.p
 	for n := range near {
 		j := int(near[n].col)
-		pull, drag := Forces(p, j, d.y, d.withCost)
+		benefit, charge := ReducedCost(p, j, d.y, d.withCost)
 		entries += p.A.Start[j+1] - p.A.Start[j]
-		if near[n].ratio = 0; pull > 0 {
-			near[n].ratio = pull / drag
+		if near[n].ratio = 0; benefit > 0 {
+			near[n].ratio = benefit / charge
 		}
-		excess := pull*(1+lastDigits) - drag
+		excess := benefit*(1+lastDigits) - charge
 		if excess <= 0 {
 			continue
 		}
 		if upper := p.UpperAt(j); isFinite(upper) {
 			box += excess * upper
-		} else if !(pull <= drag*(1+certify.Rounding/1000)) {
+		} else if !(benefit <= charge*(1+certify.Rounding/1000)) {
 			box = math.Inf(1)
 		}
 	}

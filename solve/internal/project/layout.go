@@ -60,11 +60,11 @@ func (v *variables) each(pool *par.Pool, visit func(k, source int)) {
 
 // reducedCost is relative to the terms that it is the difference of, and so between −1 and 1.
 func (r *Projector) reducedCost(j int, y []float64) float64 {
-	pull, drag := ledger.Forces(r.p, j, y, true)
-	if pull == drag {
+	benefit, charge := ledger.ReducedCost(r.p, j, y, true)
+	if benefit == charge {
 		return 0
 	}
-	return (drag - pull) / max(pull, drag)
+	return (charge - benefit) / max(benefit, charge)
 }
 
 // loadColumns weighs each column by its value, so that all move by about the same share. The floor

@@ -38,7 +38,7 @@ func (w *workingSet) price(x, y []float64, least float64) (counts histogram) {
 		if w.shortlist != nil {
 			for _, j := range w.shortlist[lo:hi] {
 				if w.grades[j] = inUse; x[j] <= least {
-					w.grades[j] = gradeOf(ledger.Forces(w.p, int(j), y, true))
+					w.grades[j] = gradeOf(ledger.ReducedCost(w.p, int(j), y, true))
 				}
 				h[w.grades[j]]++
 			}
@@ -60,12 +60,12 @@ func (w *workingSet) price(x, y []float64, least float64) (counts histogram) {
 }
 
 func (w *workingSet) gradeColumns(lo, hi int, x, y []float64, least float64) {
-	var block ledger.ForceBlock
+	var block ledger.ReducedCostBlock
 	for first := lo; first < hi; first += ledger.BlockSize {
-		pull, drag := block.Measure(w.p, first, hi, y, true)
-		grades, x := w.grades[first:][:len(pull)], x[first:][:len(pull)]
-		for k := range pull {
-			if grades[k] = gradeOf(pull[k], drag[k]); x[k] > least {
+		benefit, charge := block.Measure(w.p, first, hi, y, true)
+		grades, x := w.grades[first:][:len(benefit)], x[first:][:len(benefit)]
+		for k := range benefit {
+			if grades[k] = gradeOf(benefit[k], charge[k]); x[k] > least {
 				grades[k] = inUse
 			}
 		}

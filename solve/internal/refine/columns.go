@@ -108,8 +108,8 @@ func (w *workingSet) feedStarvedRows(cols []int32, grade uint8, y []float64) boo
 			j := w.candidate(place)
 			for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 				if i := p.A.Index[k]; !fed[i] && w.grades[j] != out && p.A.At(k) > 0 {
-					pull, drag := ledger.Forces(p, j, y, true)
-					offers = append(offers, offer{i, int32(j), (drag - pull) / p.A.At(k)})
+					benefit, charge := ledger.ReducedCost(p, j, y, true)
+					offers = append(offers, offer{i, int32(j), (charge - benefit) / p.A.At(k)})
 				}
 			}
 		}

@@ -7,9 +7,9 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// relief states min λ, Ax ≤ λ·upper as a positive LP: for a ceiling Λ above the optimum, maximise
-// the relief μ = Λ − λ with Ax + μ·upper ≤ Λ·upper.
-type relief struct {
+// congestionSlack states min λ, Ax ≤ λ·upper as a positive LP: for a ceiling Λ above the optimum, maximise
+// the slack μ = Λ − λ with Ax + μ·upper ≤ Λ·upper.
+type congestionSlack struct {
 	column         *lp.Matrix
 	ceiling, value float64
 	// twins lists the rows that have both bounds. μ must not help to meet a lower bound, so each
@@ -18,13 +18,13 @@ type relief struct {
 	merged []float64
 }
 
-// prepareCongestion sets up the relief column, and returns false if refinement is not to go on.
+// prepareCongestion sets up the slack column, and returns false if refinement is not to go on.
 func (r *linear) prepareCongestion() bool {
-	r.book.Offer(r.x, r.y)
+	r.incumbent.Offer(r.x, r.y)
 	if !r.Spend(0, 1) || math.IsInf(r.Objective(), 1) {
 		return false
 	}
-	c := &relief{}
+	c := &congestionSlack{}
 	r.p, r.y = c.splitRows(r.p, r.y)
 	c.column = &lp.Matrix{Rows: r.p.A.Rows}
 	loss := 0.0
@@ -45,11 +45,11 @@ func (r *linear) prepareCongestion() bool {
 		}
 	}
 	c.ceiling, c.value = r.Objective(), max(0, r.Objective()-math.Sqrt(r.Objective()*r.Bound()))
-	r.relief = c
+	r.congestion = c
 	return true
 }
 
-func (c *relief) splitRows(p *lp.Linear, y []float64) (*lp.Linear, []float64) {
+func (c *congestionSlack) splitRows(p *lp.Linear, y []float64) (*lp.Linear, []float64) {
 	twinOf := make([]int32, p.A.Rows)
 	for i, upper := range p.RowUpper {
 		if p.RowLower[i] > 0 && !math.IsInf(upper, 1) {
@@ -91,7 +91,7 @@ func (c *relief) splitRows(p *lp.Linear, y []float64) (*lp.Linear, []float64) {
 }
 
 // merge returns the prices of the original rows.
-func (c *relief) merge(y []float64) []float64 {
+func (c *congestionSlack) merge(y []float64) []float64 {
 	rows := len(y) - len(c.twins)
 	c.merged = append(c.merged[:0], y[:rows]...)
 	for k, i := range c.twins {
@@ -104,13 +104,13 @@ func (c *relief) merge(y []float64) []float64 {
 const headroom = 1.5
 
 // outdated says whether the ceiling is so far above the best λ that it drowns it.
-func (c *relief) outdated(best float64) bool { return c.ceiling > 2*headroom*best }
+func (c *congestionSlack) outdated(best float64) bool { return c.ceiling > 2*headroom*best }
 
 // reset moves the ceiling to a little above the best λ, and keeps the current λ.
-func (c *relief) reset(best float64) {
+func (c *congestionSlack) reset(best float64) {
 	c.ceiling, c.value = headroom*best, max(0, headroom*best-(c.ceiling-c.value))
 }
 
-func (c *relief) line() line {
+func (c *congestionSlack) line() line {
 	return line{value: c.value, target: -1, upper: c.ceiling, unit: c.ceiling}
 }

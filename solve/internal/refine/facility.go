@@ -14,8 +14,8 @@ import (
 // It seeks a saddle point of Σ f_j·y_j + Σ v_i − Σ y_j·max(0, v_i − c_ij), so the x_ij never appear.
 // Facilities take the place of columns, pulled by what the clients pay towards them. Clients take
 // the place of rows, and their step is exact: a walk along their facilities in order of cost.
-func Facility(env stage.Env, book Book, p *lp.FacilityLocation, start Start) {
-	f := &facility{loop: newLoop(env, book, start.Warm), p: p, open: start.Primal, budgets: start.Dual}
+func Facility(env stage.Env, incumbent Incumbent, p *lp.FacilityLocation, start Start) {
+	f := &facility{loop: newLoop(env, incumbent, start.Warm), p: p, open: start.Primal, budgets: start.Dual}
 	for j, y := range f.open {
 		f.open[j] = min(y, 1)
 	}
@@ -32,7 +32,7 @@ type facility struct {
 	set           *pairSet
 }
 
-func (f *facility) offer() { f.book.Offer(f.open, f.budgets) }
+func (f *facility) offer() { f.incumbent.Offer(f.open, f.budgets) }
 
 func (f *facility) costs() costs {
 	const perPair, perLine, perIteration = 12, 4, 2000

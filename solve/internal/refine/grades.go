@@ -6,7 +6,7 @@ import (
 	"github.com/batchlp/batchlp/solve/internal/scalar"
 )
 
-// A column's grade runs from 1, for no pull at all, up to tight, where pull equals drag, and on for
+// A column's grade runs from 1, for no benefit at all, up to tight, where benefit equals charge, and on for
 // columns that want to rise. A column that presolve settled is out, and one with x > 0 is inUse.
 const (
 	out   = 0
@@ -17,15 +17,15 @@ const (
 // A working set of over wholeShare of the lines saves too little to be worth its reviews.
 const wholeShare = 0.8
 
-// gradeOf spaces the grades finely around pull = drag, where the choice is made.
-func gradeOf(pull, drag float64) uint8 {
-	if pull > drag {
-		return uint8(tight + 1 + (inUse-tight-2)*math.Sqrt(1-drag/pull))
+// gradeOf spaces the grades finely around benefit = charge, where the choice is made.
+func gradeOf(benefit, charge float64) uint8 {
+	if benefit > charge {
+		return uint8(tight + 1 + (inUse-tight-2)*math.Sqrt(1-charge/benefit))
 	}
-	if !(drag > 0 && drag <= math.MaxFloat64) {
+	if !(charge > 0 && charge <= math.MaxFloat64) {
 		return 1
 	}
-	return uint8(tight - (tight-1)*math.Sqrt(1-pull/drag))
+	return uint8(tight - (tight-1)*math.Sqrt(1-benefit/charge))
 }
 
 // histogram counts columns by grade.
@@ -57,9 +57,9 @@ const (
 	sparePerUsed, spareKept = 0.5, 0.6
 	// No review adds more than mostGrowth times the last set.
 	mostGrowth = 4
-	// A spare column has at least leastPull times its drag.
-	leastPull = 0.8
-	// A column is wanted when its pull is over its drag by more than notable residuals.
+	// A spare column has at least leastBenefit times its charge.
+	leastBenefit = 0.8
+	// A column is wanted when its benefit is over its charge by more than notable residuals.
 	notable = 3
 	// A set was far too small if the columns wanted outside it number over farTooSmall of its own.
 	// No later one is then under floorFactor times its size.
@@ -86,6 +86,6 @@ func (r *reserve) choose(counts *histogram, grades []uint8, last []int32, leastS
 		r.floor = max(r.floor, int(floorFactor*float64(len(last))))
 	}
 	r.spare = max(leastSpare, spareKept*r.spare, float64(min(outside, mostGrowth*len(last))))
-	quota := min(counts[inUse]+1+int(r.spare), counts.from(gradeOf(leastPull, 1)))
+	quota := min(counts[inUse]+1+int(r.spare), counts.from(gradeOf(leastBenefit, 1)))
 	return counts.cutoff(max(quota, r.floor)), outside > 0
 }

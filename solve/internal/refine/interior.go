@@ -99,7 +99,7 @@ func (r *linear) runInterior(solver *barrier.Solver, whole bool, x, y []float64)
 		failed := iteration == mostInteriorIterations || short == shortSteps
 		if failed || iteration > 0 && inner <= due && (feasible || r.missAt(objective) > 1) {
 			solver.Export(x, y)
-			r.book.Offer(x, y)
+			r.incumbent.Offer(x, y)
 			gap = max(r.missAt(objective)*r.Epsilon, at.Miss)
 			if !r.spend() || failed || gap > max(r.Epsilon, 10*inner) && !whole || feasible && inner < r.Epsilon/100 {
 				return gap, !failed

@@ -18,9 +18,9 @@ const (
 )
 
 // limits turns iterates of a two-sided problem into points that keep every limit, once one promises to
-// be good enough. As a Book it tells the loop how far off that is.
+// be good enough. As an Incumbent it tells the loop how far off that is.
 type limits struct {
-	Book
+	Incumbent
 	projector *project.Projector
 	// loss and reach start as firstLoss and firstReach, and follow what projections have shown.
 	loss, reach float64
@@ -29,10 +29,10 @@ type limits struct {
 	perRow []float64
 }
 
-// Miss implements Book.
-func (k *limits) Miss() float64 { return min(k.Book.Miss(), k.miss) }
+// Miss implements Incumbent.
+func (k *limits) Miss() float64 { return min(k.Incumbent.Miss(), k.miss) }
 
-// Strained implements Book. Feasibility is the projection's business, so the steps need not favour it.
+// Strained implements Incumbent. Feasibility is the projection's business, so the steps need not favour it.
 func (k *limits) Strained() bool { return false }
 
 // violation is how far an iterate is from keeping the rows' bounds.
@@ -112,10 +112,10 @@ func (r *linear) keepLimits() {
 	switch outcome {
 	case project.Stalled:
 		k.projector.Multipliers(k.perRow)
-		r.book.Offer(nil, k.perRow)
+		r.incumbent.Offer(nil, k.perRow)
 		k.reach = v.mean / 4
 	case project.Feasible, project.Stopped:
 		k.projector.Export(r.x)
-		r.book.Offer(r.x, nil)
+		r.incumbent.Offer(r.x, nil)
 	}
 }

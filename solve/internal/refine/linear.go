@@ -21,8 +21,8 @@ const (
 )
 
 // Linear refines a start on a presolved problem until env.Spend returns false, or the numbers overflow.
-func Linear(env stage.Env, book Book, p *lp.Linear, start Start) {
-	r := &linear{loop: newLoop(env, book, start.Warm), p: p, x: start.Primal, y: start.Dual}
+func Linear(env stage.Env, incumbent Incumbent, p *lp.Linear, start Start) {
+	r := &linear{loop: newLoop(env, incumbent, start.Warm), p: p, x: start.Primal, y: start.Dual}
 	if p.Goal == lp.Congestion && !r.prepareCongestion() {
 		return
 	}
@@ -35,10 +35,10 @@ func Linear(env stage.Env, book Book, p *lp.Linear, start Start) {
 	r.set.chooseFirst(r.x, r.y, start.Warm)
 	r.costless, r.colScale, r.rowScale = p.Goal == lp.Feasibility, 1, r.priceScale()
 	if ledger.KeepsLimits(p) {
-		r.limits = &limits{Book: book, miss: math.Inf(1), projector: project.New(env, p), loss: firstLoss, reach: firstReach, perRow: make([]float64, p.A.Rows)}
-		r.book = r.limits
+		r.limits = &limits{Incumbent: incumbent, miss: math.Inf(1), projector: project.New(env, p), loss: firstLoss, reach: firstReach, perRow: make([]float64, p.A.Rows)}
+		r.incumbent = r.limits
 	}
-	if r.relief == nil {
+	if r.congestion == nil {
 		r.atRestart = r.considerInterior
 	}
 	r.run(linearIn[float32]{r}, linearIn[float64]{r})
@@ -50,8 +50,8 @@ type linear struct {
 	p    *lp.Linear
 	x, y []float64
 	set  *workingSet
-	// relief is set for a congestion problem.
-	relief *relief
+	// congestion is set for a congestion problem.
+	congestion *congestionSlack
 	// limits is set for a two-sided problem whose limits are to be kept.
 	limits *limits
 	// interiorAfter is the cost that must be spent before the interior-point method is considered again.
@@ -60,35 +60,35 @@ type linear struct {
 
 func (r *linear) offer() {
 	r.set.shortlist = nil
-	if r.relief != nil {
-		r.book.Offer(r.x, r.relief.merge(r.y))
+	if r.congestion != nil {
+		r.incumbent.Offer(r.x, r.congestion.merge(r.y))
 		return
 	}
-	r.book.Offer(r.x, r.y)
+	r.incumbent.Offer(r.x, r.y)
 	if ledger.KeepsLimits(r.p) && r.spend() {
 		r.keepLimits()
 	} else if r.limits != nil {
-		r.book = r.limits.Book
+		r.incumbent = r.limits.Incumbent
 	}
 }
 
 func (r *linear) costs() costs {
-	return costs{iteration: r.set.iterationCost(), pricing: r.set.pricingCost(), review: r.set.reviewCost(), whole: r.set.isWhole() && r.relief == nil}
+	return costs{iteration: r.set.iterationCost(), pricing: r.set.pricingCost(), review: r.set.reviewCost(), whole: r.set.isWhole() && r.congestion == nil}
 }
 
 func (r *linear) review(o outlook) bool {
 	changed := r.set.review(r.x, r.y, o)
 	r.work, r.set.work = r.work+r.set.work, 0
-	return changed || r.relief != nil && r.relief.outdated(r.Objective())
+	return changed || r.congestion != nil && r.congestion.outdated(r.Objective())
 }
 
 type linearIn[F kernel.Float] struct{ *linear }
 
 func (r linearIn[F]) layOut(m *pdhg[F]) bool {
 	part := r.set.Part
-	if r.relief != nil {
-		r.relief.reset(r.Objective())
-		part.Cols, part.Extra = append(slices.Clip(part.Cols), int32(len(r.x))), r.relief.column
+	if r.congestion != nil {
+		r.congestion.reset(r.Objective())
+		part.Cols, part.Extra = append(slices.Clip(part.Cols), int32(len(r.x))), r.congestion.column
 	}
 	if !m.matrix.Build(&part, r.Pool, r.Hurried) {
 		return false
@@ -118,7 +118,7 @@ func (r linearIn[F]) export(m *pdhg[F]) {
 	m.rows.each(r.Pool, func(i int32, price float64) { r.y[i] = price })
 	m.cols.each(r.Pool, func(j int32, value float64) {
 		if int(j) == len(r.x) {
-			r.relief.value = value
+			r.congestion.value = value
 		} else {
 			r.x[j] = value
 		}
@@ -132,8 +132,8 @@ func (r *linear) row(source int32) line {
 	}
 	i := int(source)
 	l := line{value: r.y[i], target: r.p.RowLowerAt(i), upper: r.p.RowUpperAt(i)}
-	if r.relief != nil {
-		l.upper *= r.relief.ceiling
+	if r.congestion != nil {
+		l.upper *= r.congestion.ceiling
 	} else if r.p.RowLower != nil && !ledger.KeepsLimits(r.p) && r.p.Goal != lp.Feasibility {
 		l.upper *= 1 + slackUsed*r.Epsilon
 	}
@@ -152,7 +152,7 @@ func (r *linear) column(source int32, reach float64, entries int) line {
 	case source == sliced.None:
 		return l
 	case j == len(r.x):
-		return r.relief.line()
+		return r.congestion.line()
 	case r.p.Goal == lp.Maximize:
 		l.target = -r.p.Cost[j]
 	default:

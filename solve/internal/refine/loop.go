@@ -23,8 +23,8 @@ const (
 	// An offer that failed for want of columns lowers the next one's residual by no more than this factor.
 	dueKept = 0.7
 
-	// Each primal that cannot be brought within its bounds leans the steps towards feasibility, and each other one back.
-	leanOn, leanOff, mostLean = 4, 1.5, 8
+	// Each primal that cannot be brought within its bounds biases the steps towards feasibility, and each other one back.
+	biasUp, biasDown, mostBias = 4, 1.5, 8
 
 	// warmBalance is the first primal weight of a warm start, near where cold runs tend to end.
 	warmBalance = 0.4
@@ -36,7 +36,7 @@ type model[F kernel.Float] interface {
 	layOut(m *pdhg[F]) bool
 	// export takes the point from m. Outside the working set it is 0.
 	export(m *pdhg[F])
-	// offer hands the point to the book.
+	// offer hands the point to the incumbent.
 	offer()
 	// review chooses the working set anew, and says whether it has changed.
 	review(o outlook) bool
@@ -54,11 +54,11 @@ type costs struct {
 	whole bool
 }
 
-// loop alternates iterations on a working set with reviews of that set and offers to the book.
+// loop alternates iterations on a working set with reviews of that set and offers to the incumbent.
 type loop struct {
 	stage.Env
-	book   Book
-	offers offers
+	incumbent Incumbent
+	offers    offers
 	// costless, colScale, rowScale and balance start pdhg's fields.
 	costless                    bool
 	colScale, rowScale, balance float64
@@ -70,10 +70,10 @@ type loop struct {
 	atRestart func(o outlook, export func())
 }
 
-func newLoop(env stage.Env, book Book, warm bool) *loop {
-	l := &loop{Env: env, book: book, balance: 1, offers: offers{due: env.Epsilon / firstGapRatio}}
+func newLoop(env stage.Env, incumbent Incumbent, warm bool) *loop {
+	l := &loop{Env: env, incumbent: incumbent, balance: 1, offers: offers{due: env.Epsilon / firstGapRatio}}
 	if warm {
-		l.balance, l.offers.hopeful = warmBalance, l.offers.due
+		l.balance, l.offers.earliest = warmBalance, l.offers.due
 	}
 	return l
 }
@@ -106,7 +106,7 @@ func (l *loop) run(single model[float32], double model[float64]) {
 
 // runIn makes one attempt, and returns true if the work should go on.
 func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt) bool {
-	m := &pdhg[F]{pool: l.Pool, kernels: kernels, balance: l.balance, lean: 1, floor: a.floor, costless: l.costless}
+	m := &pdhg[F]{pool: l.Pool, kernels: kernels, balance: l.balance, bias: 1, floor: a.floor, costless: l.costless}
 	m.cols.typical, m.rows.typical = l.colScale, l.rowScale
 	if !layOut(l, p, m) {
 		return false
@@ -127,13 +127,13 @@ func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt
 			if goOn := l.spend(); !goOn || last {
 				return goOn
 			}
-			l.offers.made(residual, l.book.Miss())
-			if l.book.Strained() && !l.costless {
-				m.lean, next.restart = min(m.lean*leanOn, mostLean), true
+			l.offers.made(residual, l.incumbent.Miss())
+			if l.incumbent.Strained() && !l.costless {
+				m.bias, next.restart = min(m.bias*biasUp, mostBias), true
 			} else {
-				m.lean = max(m.lean/leanOff, 1)
+				m.bias = max(m.bias/biasDown, 1)
 			}
-			if !p.costs().whole && l.book.Miss() > suspicious {
+			if !p.costs().whole && l.incumbent.Miss() > suspicious {
 				next.restart, next.review = true, true
 			}
 		}

@@ -10,9 +10,9 @@ const firstGapRatio = 1.3
 type offers struct {
 	// due is the residual at which the next offer should succeed.
 	due float64
-	// hopeful, for a warm start, is the residual at which a first offer may succeed. It is made
+	// earliest, for a warm start, is the residual at which a first offer may succeed. It is made
 	// once the iterations have cost as much as it does, so a failure at most doubles the time.
-	hopeful float64
+	earliest float64
 	// cost is that of an offer, and spent and last that of the iterations so far and up to the last offer.
 	cost, spent, last float64
 	count             float64
@@ -22,7 +22,7 @@ type offers struct {
 func (o *offers) worthMaking(residual float64) bool {
 	const leastApart, apartPerFailure, mostApart = 0.5, 0.25, 6
 	since := o.sinceLast()
-	if o.count == 0 && o.hopeful > 0 && (residual <= o.due || residual <= o.hopeful && since >= 1) {
+	if o.count == 0 && o.earliest > 0 && (residual <= o.due || residual <= o.earliest && since >= 1) {
 		return true
 	}
 	return residual <= o.due && since >= max(leastApart, apartPerFailure*o.count) || since >= max(mostApart, o.last/o.cost/2)

@@ -66,9 +66,9 @@ type pdhg[F kernel.Float] struct {
 	progress
 	// costless says that there is no objective, so the prices have no scale of their own and may tend to 0.
 	costless bool
-	// balance times lean is the primal weight, which divides the columns' steps and multiplies the rows'.
-	// balance follows the iterates, and lean what the book makes of them.
-	balance, lean float64
+	// balance times bias is the primal weight, which divides the columns' steps and multiplies the rows'.
+	// balance follows the iterates, and bias what the incumbent makes of them.
+	balance, bias float64
 	// floor is the share of the mean value that is added to every weight.
 	floor float64
 	// size is rᵀAs for the metric's r and s. It is on the scale of the objective.
@@ -80,7 +80,7 @@ func (m *pdhg[F]) passWork() int64 {
 	return m.matrix.Cols.Entries() + m.matrix.Rows.Entries() + int64(len(m.cols.Point)+len(m.rows.Point))
 }
 
-func (m *pdhg[F]) primalWeight() float64 { return m.balance * m.lean }
+func (m *pdhg[F]) primalWeight() float64 { return m.balance * m.bias }
 
 func (m *pdhg[F]) rowStride() F { return F(stepMargin * m.primalWeight()) }
 

@@ -2,7 +2,7 @@
 // reflected, with Halpern's anchoring and restarts as in Lu and Yang's work, and with step sizes that
 // follow the iterates.
 //
-// Nothing here is trusted. Iterates go to a Book, which repairs and measures them.
+// Nothing here is trusted. Iterates go to an Incumbent, which repairs and measures them.
 package refine
 
 // The stages that refinement may turn to.
@@ -11,8 +11,8 @@ const (
 	stageInterior = "interior"
 )
 
-// Book takes iterates and says how far they are from a certificate.
-type Book interface {
+// Incumbent takes iterates and says how far they are from a certificate.
+type Incumbent interface {
 	// Offer takes a primal and a dual in the minimising sign. Either may be nil.
 	Offer(x, y []float64)
 	// Miss is the factor by which the answer is short of the accuracy asked for.
