@@ -8,14 +8,12 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/scatter"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // proofEvery is how many duals of a problem with an objective pass between tries at a proof of infeasibility.
 const proofEvery = 4
-
-// From manyThreads on, a repair gains more from sharing out each pass than from running its two halves side by side.
-const manyThreads = 4
 
 // Linear keeps the best answer to a presolved problem.
 type Linear struct {
@@ -43,7 +41,7 @@ type Linear struct {
 // Once stop, which then stays so, is true, repairs end early and nothing more is kept.
 func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool, stop func() bool) *Linear {
 	halves, inner := pool, (*par.Pool)(nil)
-	if pool.Threads() >= manyThreads {
+	if pool.Threads() >= scatter.ManyThreads {
 		halves, inner = nil, pool
 	}
 	l := &Linear{

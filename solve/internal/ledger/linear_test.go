@@ -9,6 +9,7 @@ import (
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/scatter"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -32,7 +33,7 @@ func TestAnyIterateIsRepairedAlikeAtAnyThreadCount(t *testing.T) {
 		x, y := make([]float64, p.A.Cols()), noise(rng, p.A.Rows, sign)
 		copy(x, noise(rng, len(x)/10, 1))
 		var first []float64
-		for _, threads := range []int{1, manyThreads - 1, manyThreads, 9} {
+		for _, threads := range []int{1, scatter.ManyThreads - 1, scatter.ManyThreads, 9} {
 			pool := par.New(threads)
 			l := NewLinear(p, 0, 0.01, pool, never)
 			l.Offer(x, y)

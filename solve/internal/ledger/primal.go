@@ -6,6 +6,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/scatter"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -26,8 +27,8 @@ type primalRepair struct {
 	p    *lp.Linear
 	stop func() bool
 	// pool is nil where the dual's repair runs beside this one.
-	pool    *par.Pool
-	scatter scatter
+	pool *par.Pool
+	bins scatter.Bins
 	// A row must reach floor·lower and may reach ceiling·upper.
 	floor, ceiling float64
 
@@ -168,8 +169,32 @@ func inSupport[T any](r *primalRepair, task func(cols []int32) T) []T {
 	})
 }
 
+// recount sets the activities anew.
 func (r *primalRepair) recount() {
-	r.scatter.multiply(r.pool, r.p.A, r.support, r.x, r.activity, r.stop)
+	// Each thread takes about so many terms at a time, which then stay in the cache.
+	const termsPerPiece = 1 << 16
+	a, threads := r.p.A, r.pool.Threads()
+	r.eachRow(func(lo, hi int) { clear(r.activity[lo:hi]) })
+	for cols := range slices.Chunk(r.support, threads*(1+int(termsPerPiece*int64(a.Cols())/max(a.Nonzeros(), 1)))) {
+		if r.stop() {
+			return
+		}
+		if r.pool == nil {
+			for _, j := range cols {
+				rows, values := a.Column(int(j))
+				scatter.Add(r.activity, rows, values, r.x[j])
+			}
+			continue
+		}
+		r.bins.Reset(threads, a.Rows, threads)
+		r.pool.Run(threads, func(piece int) {
+			for _, j := range cols[piece*len(cols)/threads : (piece+1)*len(cols)/threads] {
+				rows, values := a.Column(int(j))
+				r.bins.Put(piece, rows, values, r.x[j])
+			}
+		})
+		r.pool.Run(r.bins.Bands(), func(band int) { r.bins.Drain(band, r.activity) })
+	}
 }
 
 func (r *primalRepair) eachRow(task func(lo, hi int)) { r.pool.Each(par.Even(len(r.activity)), task) }

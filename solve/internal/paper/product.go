@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/solve/internal/scatter"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -19,7 +20,8 @@ const (
 //
 // Where J has many edges per row, blocks of columns fill buffers of their own, which are added in
 // order; the number of blocks depends on sizes alone. Otherwise each thread owns a band of rows and
-// goes through all of J, so that every sum is in column order however many bands there are.
+// goes through all of J, or with many threads through the band's bins, so that every sum is in
+// column order however many bands there are.
 type product struct {
 	a    *lp.Matrix
 	pool *par.Pool
@@ -29,10 +31,11 @@ type product struct {
 	touched [][]int32
 	listed  []int32
 	buffers [][]float64
+	bins    scatter.Bins
 }
 
 func newProduct(a *lp.Matrix, pool *par.Pool) *product {
-	return &product{a: a, pool: pool, sums: make([]float64, a.Rows), listed: make([]int32, a.Rows+pool.Threads())}
+	return &product{a: a, pool: pool, sums: make([]float64, a.Rows), listed: make([]int32, a.Rows+2*pool.Threads())}
 }
 
 // multiply fills sums and calls visit, from several threads, with lists that hold each nonzero row once.
@@ -44,21 +47,29 @@ func (p *product) multiply(j *active, visit func(rows []int32)) {
 	})
 	blocks := blockCount(j.edges, p.a.Rows, j.cuts.Count())
 	bands := min(p.pool.Threads(), j.cuts.Count())
+	rowsOf := func(band int) (lo, hi int) { return band * p.a.Rows / bands, (band + 1) * p.a.Rows / bands }
+	binned := blocks == 1 && bands >= scatter.ManyThreads
 	if blocks > 1 {
 		p.fillBuffers(j, blocks)
 		bands = min(bands, par.Even(blocks*p.a.Rows).Count())
+	} else if binned {
+		p.fillBins(j)
+		bands, rowsOf = p.bins.Bands(), p.bins.Band
 	}
 	p.touched = slices.Grow(p.touched[:0], bands)[:bands]
 	p.pool.Run(bands, func(band int) {
-		lo, hi := band*p.a.Rows/bands, (band+1)*p.a.Rows/bands
+		lo, hi := rowsOf(band)
 		list := p.listed[lo+band : hi+band+1] // Listing writes one entry ahead.
 		switch {
 		case blocks > 1:
 			p.drainBuffers(blocks, lo, hi)
 			list = p.listNonzero(lo, hi, list)
+		case binned:
+			p.bins.Drain(band, p.sums)
+			list = p.listNonzero(lo, hi, list)
 		case j.edges >= int64(p.a.Rows):
 			p.eachStretch(j, lo, hi, func(rows []int32, values []float64, step float64) {
-				addEntries(p.sums, rows, values, step)
+				scatter.Add(p.sums, rows, values, step)
 			})
 			list = p.listNonzero(lo, hi, list)
 		default:
@@ -88,6 +99,18 @@ func (p *product) fillBuffers(j *active, blocks int) {
 		for _, part := range j.parts[j.cuts[b*width]:j.cuts[(b+1)*width]] {
 			for k, col := range part.members {
 				p.a.AddColumn(int(col), part.steps[k], buffer)
+			}
+		}
+	})
+}
+
+func (p *product) fillBins(j *active) {
+	p.bins.Reset(j.cuts.Count(), p.a.Rows, p.pool.Threads())
+	p.pool.Run(j.cuts.Count(), func(piece int) {
+		for _, part := range j.parts[j.cuts[piece]:j.cuts[piece+1]] {
+			for k, col := range part.members {
+				rows, values := p.a.Column(int(col))
+				p.bins.Put(piece, rows, values, part.steps[k])
 			}
 		}
 	})
@@ -160,18 +183,6 @@ func firstFrom(rows []int32, i int) int {
 	}
 	at, _ := slices.BinarySearch(rows, int32(i))
 	return at
-}
-
-func addEntries(sums []float64, rows []int32, values []float64, step float64) {
-	if values == nil {
-		for _, i := range rows {
-			sums[i] += step
-		}
-		return
-	}
-	for k, i := range rows {
-		sums[i] += values[k] * step
-	}
 }
 
 // largestAt returns the largest of the non-negative v at the given places.
