@@ -34,7 +34,12 @@ func (s planSearch) run(ctx context.Context) foundPlan {
 	if short, ok := errors.AsType[*rounding.ShortRowError](err); ok {
 		return foundPlan{err: (*NoPlanError)(short)}
 	}
-	if err != nil {
+	switch {
+	case errors.Is(err, rounding.ErrNotFound) && cutShort:
+		return foundPlan{err: ErrNoTimeToRound}
+	case errors.Is(err, rounding.ErrNotFound):
+		return foundPlan{err: ErrNoPlanFound}
+	case err != nil:
 		return foundPlan{err: ErrNothingToRound}
 	}
 	if _, err := certify.CheckInteger(problem, plan, s.bound); err != nil {
@@ -44,7 +49,7 @@ func (s planSearch) run(ctx context.Context) foundPlan {
 }
 
 // runInTime is for a problem so large that the passes before and after the search take seconds. Before a
-// deadline it first makes a plan with no search, which also shows how long before it the search must end.
+// deadline it first tries for a plan with no search, which also shows how long before it the search must end.
 func (s planSearch) runInTime(ctx context.Context) foundPlan {
 	deadline, limited := ctx.Deadline()
 	if !limited {
@@ -55,7 +60,7 @@ func (s planSearch) runInTime(ctx context.Context) foundPlan {
 	cancel()
 	first := s.runUntil(ctx, noSearch)
 	passes := time.Since(began)
-	if first.err != nil || time.Until(deadline) < 2*passes {
+	if first.err != nil && !errors.Is(first.err, ErrNoTimeToRound) || time.Until(deadline) < 2*passes {
 		return first
 	}
 	searching, cancel := context.WithDeadline(ctx, deadline.Add(-passes))

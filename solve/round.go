@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
-	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -18,6 +16,8 @@ type RoundOptions struct {
 	Seed uint64
 	// Threads does not change the plan, only the time.
 	Threads int
+	// SpareMemory is as in Options. With too little, a problem with both kinds of bound may get a poorer plan, or none.
+	SpareMemory int64
 }
 
 // NoPlanError says that the LP may have solutions but none is whole: with every column at the
@@ -34,29 +34,21 @@ func (e *NoPlanError) Error() string {
 // ErrNothingToRound is Round's answer for a result that is infeasible or unbounded.
 var ErrNothingToRound = errors.New("an infeasible or unbounded problem has no best whole-number solution")
 
-// ErrNoTimeToRound is Round's answer when its context ends before a large problem has a first plan.
+// ErrNoTimeToRound is Round's answer when its context ends before there is a first plan.
 var ErrNoTimeToRound = errors.New("time ran out before there was a whole-number solution")
 
-// ErrNoPlanFound is Round's answer where finding any whole-number solution is hard, and its search found none.
-// One may still exist.
-var ErrNoPlanFound = errors.New("the search found no whole-number solution that keeps every limit, though one may exist")
+// ErrNoPlanFound is Round's answer when it finds no whole-number solution. That is no proof that there is none.
+var ErrNoPlanFound = errors.New("the search found no whole-number solution that keeps every limit")
 
-// CanRound returns nil for covering, packing, facility location, vertex cover, dominating set and
-// matching. For any other problem it gives the reason why Round refuses it.
+// CanRound returns the reason why Round refuses a problem, which it does only for densest subgraph, or nil.
 func CanRound(problem lp.Problem) error {
-	switch p := problem.(type) {
-	case *lp.FacilityLocation, *lp.VertexCover, *lp.DominatingSet, *lp.Matching:
+	switch problem.(type) {
+	case *lp.Linear, *lp.FacilityLocation, *lp.VertexCover, *lp.DominatingSet, *lp.Matching:
 		return nil
 	case *lp.DensestSubgraph:
 		return errors.New("a densest subgraph needs no rounding: its primal is already a set of vertices")
-	case *lp.Linear:
-		hasLower := slices.ContainsFunc(p.RowLower, func(b float64) bool { return b > 0 })
-		hasUpper := slices.ContainsFunc(p.RowUpper, func(b float64) bool { return !math.IsInf(b, 1) })
-		if p.Goal == lp.Minimize && !hasUpper || p.Goal == lp.Maximize && !hasLower {
-			return nil
-		}
 	}
-	return errors.New("only covering and packing constraints can be rounded, not a mix or equalities: there, even finding one whole-number solution is NP-hard")
+	return errors.New("there is no problem to round")
 }
 
 // Round searches for a good whole-number solution near the result that Solve gave for problem, and
@@ -64,11 +56,11 @@ func CanRound(problem lp.Problem) error {
 // [certify.CheckInteger], which also gives its objective and gap.
 //
 // Effort is counted in work, not time, so the plan is repeatable. If ctx ends first, Round gives the
-// best plan so far. It makes a first one even then, unless the problem has millions of nonzeros. For those
+// best plan so far. It tries for a first one even then, unless the problem has millions of nonzeros. For those
 // it returns at once, and a pass that was under way may go on reading problem and result's vectors for a while.
 //
 // On an error, result is unchanged and its LP answer stands. Besides the refusals of [CanRound],
-// expect [ErrNothingToRound], [ErrNoTimeToRound] and *[NoPlanError].
+// expect [ErrNothingToRound], [ErrNoTimeToRound], [ErrNoPlanFound] and *[NoPlanError].
 func Round(ctx context.Context, problem lp.Problem, result *Result, options RoundOptions) error {
 	return roundFrom(ctx, problem, result, options, quickNonzeros)
 }

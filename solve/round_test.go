@@ -106,6 +106,33 @@ func TestRoundRefusesInfeasibleAndUnboundedResults(t *testing.T) {
 	}
 }
 
+// plantWhole keeps a small part of p, with its rows' bounds moved to admit a whole solution.
+func plantWhole(p *lp.Linear) *lp.Linear {
+	const cols = 24
+	a := &lp.Matrix{Rows: p.A.Rows, Start: p.A.Start[:cols+1], Index: p.A.Index[:p.A.Start[cols]]}
+	totals := make([]float64, a.Rows)
+	for j := 0; j < cols; j += 2 {
+		a.AddColumn(j, 1, totals)
+	}
+	part := &lp.Linear{A: a, Goal: p.Goal, RowLower: totals, RowUpper: slices.Clone(totals)}
+	for i := range totals {
+		part.RowUpper[i] += float64(i % 3)
+	}
+	if p.Cost != nil {
+		part.Cost = p.Cost[:cols]
+	}
+	return part
+}
+
+func TestRoundSaysWhenItFindsNoPlan(t *testing.T) {
+	oddCycle := (&lp.VertexCover{Graph: lp.Graph{Vertices: 3, Source: []int32{0, 0, 1}, Target: []int32{1, 2, 2}}}).Linear()
+	oddCycle.RowUpper = oddCycle.RowLower
+	result := solveToRound(t, oddCycle)
+	if err := solve.Round(t.Context(), oddCycle, result, solve.RoundOptions{}); !errors.Is(err, solve.ErrNoPlanFound) || result.Status != certify.Solved {
+		t.Errorf("got %v and the status %s", err, result.Status)
+	}
+}
+
 func TestRoundEveryFamily(t *testing.T) {
 	for _, family := range gen.Families() {
 		t.Run(family, func(t *testing.T) {
@@ -113,9 +140,12 @@ func TestRoundEveryFamily(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			refused := strings.HasPrefix(family, "mixed") || family == "linear-system" || family == "densest-subgraph"
+			refused, hard := family == "densest-subgraph", strings.HasPrefix(family, "mixed") || family == "linear-system"
 			if reason := solve.CanRound(problem); (reason != nil) != refused {
 				t.Fatalf("CanRound gave %v", reason)
+			}
+			if hard {
+				problem = plantWhole(problem.(*lp.Linear))
 			}
 			result := solveToRound(t, problem)
 			var plans []lp.Vectors

@@ -86,16 +86,10 @@ func improve(ctx context.Context, best plan, method improver, floor floor, size 
 	rounds := int(min(max(mostRounds*usualWork/max(work, 1), fewestRounds), mostRounds))
 	for round := 0; round < rounds && stalled < patience && !floor.reached(best.value) && ctx.Err() == nil; round++ {
 		var plans [lanes]plan
-		var group errgroup.Group
-		group.SetLimit(max(options.Threads, 1))
-		for lane := range plans {
-			rng := rand.New(rand.NewPCG(options.Seed, uint64(round*lanes+lane)))
-			group.Go(func() error {
-				plans[lane] = method.try(attempt{newMeter(ctx, work), rng, round, lane, best, floor})
-				return nil
-			})
-		}
-		_ = group.Wait() // Attempts return no errors.
+		inLanes(options.Threads, func(lane int) {
+			rng := newRand(options.Seed, uint64(round*lanes+lane))
+			plans[lane] = method.try(attempt{newMeter(ctx, work), rng, round, lane, best, floor})
+		})
 		before := best.value
 		for _, p := range plans {
 			best = method.merge(best, p)
@@ -105,6 +99,21 @@ func improve(ctx context.Context, best plan, method improver, floor floor, size 
 		}
 	}
 	return best
+}
+
+func newRand(seed, stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }
+
+// inLanes runs task once for each lane, side by side if there are threads for that.
+func inLanes(threads int, task func(lane int)) {
+	var group errgroup.Group
+	group.SetLimit(max(threads, 1))
+	for lane := range lanes {
+		group.Go(func() error {
+			task(lane)
+			return nil
+		})
+	}
+	_ = group.Wait() // Tasks return no errors.
 }
 
 // floor is what no plan's value can go below.
@@ -117,6 +126,14 @@ type floor struct {
 func (f floor) reached(value float64) bool {
 	margin := tie * math.Abs(value)
 	return value <= f.bound+margin || value-f.step < f.bound-margin
+}
+
+// under returns what a value must be below to better the given one.
+func (f floor) under(value float64) float64 {
+	if math.IsInf(value, 1) {
+		return value
+	}
+	return value - max(0.99*f.step, tie*math.Abs(value))
 }
 
 // divisor finds a number that divides a series of costs: their one value, or the greatest common

@@ -84,12 +84,14 @@ func newProgram(problem *lp.Linear) (*program, error) {
 	return p, nil
 }
 
-// reach returns Ax.
-func (p *program) reach(x []float64) []float64 {
-	totals := make([]float64, len(p.bound))
+func (p *program) reach(x []float64) []float64 { return totals(p.a, x) }
+
+// totals returns Ax.
+func totals(a *lp.Matrix, x []float64) []float64 {
+	totals := make([]float64, a.Rows)
 	for j, v := range x {
 		if v > 0 {
-			p.a.AddColumn(j, v, totals)
+			a.AddColumn(j, v, totals)
 		}
 	}
 	return totals

@@ -17,10 +17,15 @@ import (
 type Options struct {
 	Seed    uint64
 	Threads int
+	// SpareMemory is the most bytes for an exact solve of the LP. Zero means no limit.
+	SpareMemory int64
 }
 
 // ErrNoOptimum reports a packing column that nothing limits, or a client without a facility.
 var ErrNoOptimum = errors.New("the problem is infeasible or unbounded")
+
+// ErrNotFound reports a search that ended without a plan.
+var ErrNotFound = errors.New("no plan was found")
 
 // ShortRowError names a row that no whole values within the upper bounds can cover.
 type ShortRowError struct {
@@ -30,15 +35,25 @@ type ShortRowError struct {
 
 func (e *ShortRowError) Error() string { return fmt.Sprintf("row %d cannot be covered", e.Row) }
 
-// Round returns a feasible plan for a valid problem: facility location, or a Linear one that is
-// covering or packing. The guide's Primal and Dual may be poor or absent, at a cost in quality alone.
+// Round returns a feasible plan for a valid problem: facility location, or a Linear one.
+// The guide's Primal and Dual may be poor or absent, at a cost in quality alone.
 func Round(ctx context.Context, problem lp.Problem, guide lp.Vectors, options Options) (lp.Vectors, error) {
 	size := problem.Size()
 	x, y := sanitized(guide.Primal, size.Cols), sanitized(guide.Dual, size.Rows)
 	if p, ok := problem.(*lp.FacilityLocation); ok {
 		return roundFacilities(ctx, p, x, y, options)
 	}
-	values, err := roundLinear(ctx, problem.(*lp.Linear), x, y, options)
+	p := problem.(*lp.Linear)
+	for i, negative := range sanitized(scaled(guide.Dual, -1), size.Rows) {
+		if y[i] -= negative; p.Goal == lp.Maximize {
+			y[i] = -y[i]
+		}
+	}
+	if p.Goal == lp.Congestion {
+		values, err := roundCongestion(ctx, p, x, y, options)
+		return lp.Vectors{Integer: values}, err
+	}
+	values, err := roundWithin(ctx, p, x, y, mixedBudget(size), options)
 	return lp.Vectors{Integer: values}, err
 }
 

@@ -16,8 +16,13 @@ import (
 
 var seeds = flag.Int("seeds", 40, "random problems of each kind and shape")
 
-func eachRandomProblem(t *testing.T, shapes []oracle.Shape, check func(t *testing.T, p lp.Problem, rng *rand.Rand)) {
-	kinds := []oracle.Kind{oracle.Covering, oracle.Packing, oracle.FacilityLocation, oracle.VertexCover, oracle.DominatingSet, oracle.Matching}
+// A problem of an easy kind has a plan wherever its LP with whole bounds has a solution.
+var (
+	easyKinds = []oracle.Kind{oracle.Covering, oracle.Packing, oracle.FacilityLocation, oracle.VertexCover, oracle.DominatingSet, oracle.Matching}
+	hardKinds = []oracle.Kind{oracle.Feasibility, oracle.Minimize, oracle.Maximize, oracle.Congestion, oracle.LinearSystem}
+)
+
+func eachRandomProblem(t *testing.T, kinds []oracle.Kind, shapes []oracle.Shape, check func(t *testing.T, p lp.Problem, rng *rand.Rand)) {
 	for _, kind := range kinds {
 		for _, shape := range shapes {
 			t.Run(string(kind)+"/"+string(shape), func(t *testing.T) {
@@ -55,6 +60,13 @@ func wholeBounds(problem lp.Problem) lp.Problem {
 	for j, upper := range whole.Upper {
 		whole.Upper[j] = math.Floor(upper)
 	}
+	whole.Lower = slices.Clone(p.Lower)
+	for j, lower := range whole.Lower {
+		whole.Lower[j] = math.Ceil(lower)
+	}
+	if p.RowUpper != nil {
+		whole.RowUpper = scaled(p.RowUpper, 1+forgiven)
+	}
 	whole.RowLower = slices.Clone(p.RowLower)
 	for i := range whole.RowLower {
 		whole.RowLower[i] *= 1 - unreachable
@@ -65,14 +77,14 @@ func wholeBounds(problem lp.Problem) lp.Problem {
 func TestAnyGuideGivesAFeasiblePlanWhereOneExists(t *testing.T) {
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	eachRandomProblem(t, oracle.Shapes, func(t *testing.T, p lp.Problem, rng *rand.Rand) {
+	eachRandomProblem(t, easyKinds, oracle.Shapes, func(t *testing.T, p lp.Problem, rng *rand.Rand) {
 		verdict, _ := oracle.Solve(wholeBounds(p))
 		guide := lp.Vectors{Primal: junk(rng, p.Size().Cols), Dual: junk(rng, p.Size().Rows)}
 		for _, ctx := range []context.Context{ended, t.Context()} {
 			plan, err := Round(ctx, p, guide, Options{})
 			_, short := errors.AsType[*ShortRowError](err)
 			if verdict != oracle.Optimal {
-				if !short && !errors.Is(err, ErrNoOptimum) {
+				if !short && !errors.Is(err, ErrNoOptimum) && !errors.Is(err, ErrNotFound) {
 					t.Errorf("got %v for a problem that is %s", err, verdict)
 				}
 				continue
@@ -108,20 +120,27 @@ func valueOf(problem lp.Problem, plan lp.Vectors) float64 {
 	if p, ok := problem.(*lp.Linear); ok && p.Goal == lp.Maximize {
 		return -report.Objective
 	}
+	if math.IsNaN(report.Objective) {
+		return 0
+	}
 	return report.Objective
 }
 
 func TestTinyProblemsAreRoundedToTheirOptimum(t *testing.T) {
-	eachRandomProblem(t, []oracle.Shape{oracle.Plain, oracle.Degenerate}, func(t *testing.T, p lp.Problem, _ *rand.Rand) {
+	eachRandomProblem(t, slices.Concat(easyKinds, hardKinds), []oracle.Shape{oracle.Plain, oracle.Degenerate}, func(t *testing.T, p lp.Problem, _ *rand.Rand) {
 		cols, most := p.Size().Cols, 1.0
 		if cols <= 5 {
 			most = 3
 		}
 		plan, err := Round(t.Context(), p, lp.Vectors{}, Options{})
-		if err != nil || cols > 10 {
+		if errors.Is(err, ErrNoOptimum) || cols > 10 {
 			return
 		}
-		if got, want := valueOf(p, plan), enumerate(p, make([]float64, cols), 0, most); got > want+1e-9*math.Abs(want) {
+		tolerance := 1e-9
+		if linear, ok := p.(*lp.Linear); ok && linear.Goal == lp.Congestion {
+			tolerance = 0.05 // λ is only bisected.
+		}
+		if got, want := valueOf(p, plan), enumerate(p, make([]float64, cols), 0, most); got > want+tolerance*math.Abs(want) {
 			t.Errorf("plan %v has value %v, and %v is possible", plan.Integer, got, want)
 		}
 	})
