@@ -8,10 +8,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // writeJob returns the manifest's path. Each table is a file of its own name.
@@ -59,6 +61,21 @@ func TestAnEarlierPlanStaysWhileItKeepsEveryLimitWithinEpsilon(t *testing.T) {
 		}
 		if got := runAll(t.Context(), t, path, Options{Force: true}, certify.Solved)[0].Certificate.IntegerObjective; got != day.want {
 			t.Errorf("with %q the plan costs %v, want %v", day.cols, got, day.want)
+		}
+	}
+}
+
+func TestAnLPThatMayHaveNoPlanIsPublishedWithoutOne(t *testing.T) {
+	path := writeJob(t, "problem: linear-system\nround: true", map[string]string{"edges": "row,col,value\na,x,2\na,y,4\n", "rows": "row,rhs\na,3\n"})
+	c := runAll(t.Context(), t, path, Options{}, certify.Solved)[0].Certificate
+	if _, rounded := c.Outputs["integer"]; rounded || len(c.Warnings) != 1 || !strings.Contains(c.Warnings[0], "no whole-number solution") {
+		t.Errorf("got the outputs %v and the warnings %q", c.Outputs, c.Warnings)
+	}
+	bounds := []float64{1}
+	for problem, waits := range map[*lp.Linear]bool{{RowLower: bounds}: true, {RowLower: bounds, RowUpper: bounds}: false} {
+		var a answer
+		if err := new(job).withoutPlan(&arrowmat.Model{Problem: problem}, &a, solve.ErrNoTimeToRound); err != nil || a.unrounded != waits {
+			t.Errorf("out of time, %+v gives %v and unrounded is %v", problem, err, a.unrounded)
 		}
 	}
 }

@@ -25,7 +25,7 @@ func (j *job) round(ctx context.Context, model *arrowmat.Model, start lp.Vectors
 	hasNoObjective := math.IsNaN(earlier.Objective)
 	stays := usable && (hasNoObjective || earlier.Gap <= j.settings.Epsilon)
 	if !stays {
-		err := solve.Round(ctx, model.Problem, a.Result, solve.RoundOptions{Seed: j.settings.Seed, Threads: j.threads})
+		err := solve.Round(ctx, model.Problem, a.Result, solve.RoundOptions{Seed: j.settings.Seed, Threads: j.threads, SpareMemory: j.spareMemory(model)})
 		if err == nil {
 			a.integer, err = certify.CheckInteger(model.Problem, a.Vectors, a.Bound)
 		}
@@ -56,7 +56,8 @@ func earlierPlan(problem lp.Problem, start lp.Vectors, a *answer) (report certif
 
 // withoutPlan makes a warning of each reason to have no plan that is not a fault.
 func (j *job) withoutPlan(model *arrowmat.Model, a *answer, err error) error {
-	a.unrounded = errors.Is(err, solve.ErrNoTimeToRound)
+	outOfTime := errors.Is(err, solve.ErrNoTimeToRound)
+	a.unrounded = outOfTime && !mayHaveNoPlan(model.Problem)
 	switch short, isShort := errors.AsType[*solve.NoPlanError](err); {
 	case isShort:
 		row := model.DualID(short.Row)
@@ -64,10 +65,24 @@ func (j *job) withoutPlan(model *arrowmat.Model, a *answer, err error) error {
 			row = "row " + row
 		}
 		j.warn("there is no whole-number solution: %s needs %v, and whole values within the upper bounds reach only %v", row, short.Lower, short.Reach)
+	case outOfTime && !a.unrounded:
+		j.warn("no whole-number solution was found within time_limit, though one may exist; more time and --force may find one")
 	case a.unrounded, errors.Is(err, solve.ErrNothingToRound), errors.Is(err, solve.ErrNoPlanFound):
 		j.warn("nothing was rounded: %v", err)
 	default:
 		return fmt.Errorf("rounding: %w", err)
 	}
 	return nil
+}
+
+// mayHaveNoPlan is true where limits press from both sides. No amount of time is then sure to give
+// a plan, so the LP's answer must not wait for one.
+func mayHaveNoPlan(problem lp.Problem) bool {
+	switch p := problem.(type) {
+	case *lp.Linear:
+		return p.RowLower != nil && p.RowUpper != nil
+	case *lp.FacilityLocation:
+		return p.Capacity != nil || p.MaxOpen > 0
+	}
+	return false
 }
