@@ -27,6 +27,14 @@ func (s *sum) add(term float64) {
 	s.high = high
 }
 
+// raise is a cheaper add for a sum whose terms are all ≥ 0. It misses a rounding only when the sum
+// at least doubles, so all that it misses comes to two roundings of the total.
+func (s *sum) raise(term float64) {
+	high := s.high + term
+	s.low += term - (high - s.high)
+	s.high = high
+}
+
 func (s *sum) merge(other sum) {
 	s.add(other.high)
 	s.low += other.low

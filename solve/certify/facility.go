@@ -56,16 +56,16 @@ func measureService(p *lp.FacilityLocation, open []float64, shares []lp.Share) (
 			if k == end || p.Pairs.Index[k] != j || !(x >= 0 && x <= math.MaxFloat64) {
 				return s, false
 			}
-			cost.add(product3(p.WeightAt(i), p.Pairs.At(k), x))
+			cost.raise(product3(p.WeightAt(i), p.Pairs.At(k), x))
 			served.add(x)
 			s.overshare = max(s.overshare, ratio(x, open[j]))
 			if s.load != nil && open[j] > 0 {
-				s.load[j].add(productAbove(quotientAbove(x, open[j]), p.DemandAt(i)))
+				s.load[j].raise(productAbove(quotientAbove(x, open[j]), p.DemandAt(i)))
 			}
 		}
 		s.served[i] = served.value()
 		if left := (1 - served.high) - served.low; left > 0 && !mustServe(p, i) {
-			cost.add(product3(p.WeightAt(i), p.Penalty[i], left))
+			cost.raise(product3(p.WeightAt(i), p.Penalty[i], left))
 		}
 	}
 	s.cost = cost.value()

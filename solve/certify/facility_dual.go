@@ -89,7 +89,7 @@ func (d facilityDual) estimate() (e estimate, income []sum) {
 				paid -= mu[j] * demand
 			}
 			if paid > 0 {
-				income[j].add(paid)
+				income[j].raise(paid)
 			}
 		}
 	}
@@ -97,7 +97,7 @@ func (d facilityDual) estimate() (e estimate, income []sum) {
 	underflow, demand := 1.0, d.totalDemand()
 	for j := range income {
 		if mu != nil && mu[j] > 0 {
-			income[j].add(mu[j] * d.Capacity[j])
+			income[j].raise(mu[j] * d.Capacity[j])
 		}
 		upper := d.upper(j, demand)
 		if reduced := d.scale*d.Open[j] + d.prices.OpenPrice - income[j].value(); reduced >= 0 {

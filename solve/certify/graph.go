@@ -80,11 +80,11 @@ func checkMatching(p *lp.Matching, v lp.Vectors, o Options) Report {
 func matchingBound(p *lp.Matching, y []float64) float64 {
 	var bound sum
 	for u, price := range y {
-		bound.add(productAbove(price, oneOr(p.Capacity, u)))
+		bound.raise(productAbove(price, oneOr(p.Capacity, u)))
 	}
 	for e, u := range p.Source {
 		if unpaid := oneOr(p.Weight, e) - (y[u] + y[p.Target[e]]); unpaid > 0 {
-			bound.add(unpaid)
+			bound.raise(unpaid)
 		}
 	}
 	return bound.value()
@@ -99,7 +99,9 @@ func checkDensest(p *lp.DensestSubgraph, v lp.Vectors, o Options) Report {
 		}
 		objective, mass := sum{}, weighted(x, nil)
 		for e, u := range p.Source {
-			objective.add(min(x[u], x[p.Target[e]]))
+			if x[u] > 0 {
+				objective.raise(min(x[u], x[p.Target[e]]))
+			}
 		}
 		for _, value := range x {
 			if value > 0 {
@@ -113,8 +115,8 @@ func checkDensest(p *lp.DensestSubgraph, v lp.Vectors, o Options) Report {
 		}
 		load := make([]sum, p.Vertices)
 		for e, share := range v.Dual {
-			load[p.Source[e]].add(share)
-			load[p.Target[e]].add(1 - share)
+			load[p.Source[e]].raise(share)
+			load[p.Target[e]].raise(1 - share)
 		}
 		r.Bound = worstRatio(load, nil)
 	})
@@ -146,8 +148,8 @@ func edgeLoads(g *lp.Graph, onEdges []float64) []sum {
 	load := make([]sum, g.Vertices)
 	for e, value := range onEdges {
 		if value != 0 {
-			load[g.Source[e]].add(value)
-			load[g.Target[e]].add(value)
+			load[g.Source[e]].raise(value)
+			load[g.Target[e]].raise(value)
 		}
 	}
 	return load
@@ -155,20 +157,13 @@ func edgeLoads(g *lp.Graph, onEdges []float64) []sum {
 
 func neighbourhoodSums(g *lp.Graph, onVertices []float64) []sum {
 	sums := make([]sum, len(onVertices))
-	for e := 0; e < len(g.Source); {
-		u, first := g.Source[e], e
-		for e < len(g.Source) && g.Source[e] == u {
-			e++
-		}
-		sums[u].add(dot(g.Target[first:e], nil, onVertices))
-		if value := onVertices[u]; value != 0 {
-			for _, v := range g.Target[first:e] {
-				sums[v].add(value)
-			}
-		}
-	}
 	for u, value := range onVertices {
-		sums[u].add(value)
+		sums[u].high = value
+	}
+	for e, u := range g.Source {
+		v := g.Target[e]
+		sums[u].raise(onVertices[v])
+		sums[v].raise(onVertices[u])
 	}
 	return sums
 }
@@ -196,7 +191,7 @@ func greatest(values []float64) float64 {
 func weighted(values, weights []float64) float64 {
 	var total sum
 	for i, value := range values {
-		total.add(value * oneOr(weights, i))
+		total.raise(value * oneOr(weights, i))
 	}
 	return total.value()
 }

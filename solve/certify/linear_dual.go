@@ -60,9 +60,9 @@ func (d linearDual) measure(o Options, beside func()) dualTerms {
 func (d linearDual) addRows(t *dualTerms, lo, hi int) {
 	for i := lo; i < hi; i++ {
 		if price := d.sign * d.y[i]; price > 0 {
-			t.gain.add(price * d.RowLowerAt(i))
+			t.gain.raise(price * d.RowLowerAt(i))
 		} else if price < 0 {
-			t.loss.add(-price * d.RowUpperAt(i))
+			t.loss.raise(-price * d.RowUpperAt(i))
 		}
 	}
 }
@@ -74,16 +74,16 @@ func (d linearDual) addColumns(t *dualTerms, lo, hi int) {
 		reduced := cost - d.sign*dot(rows, values, d.y)
 		if size := math.Abs(reduced); !(size <= math.MaxFloat64) {
 			t.invalid = true
-		} else if size < tiny && math.Abs(cost) < tiny {
+		} else if size < tiny && values != nil && math.Abs(cost) < tiny {
 			mass, priced := d.mass(j)
 			t.underflows = t.underflows || priced && mass < tiny
 		}
 		if reduced >= 0 {
 			if d.Lower != nil {
-				t.atLower.add(reduced * d.Lower[j])
+				t.atLower.raise(reduced * d.Lower[j])
 			}
 		} else if upper := d.UpperAt(j); !math.IsInf(upper, 1) {
-			t.atUpper.add(-reduced * upper)
+			t.atUpper.raise(-reduced * upper)
 		} else if mass, _ := d.mass(j); -reduced <= Rounding*(mass+math.Abs(cost)) && mass <= math.MaxFloat64 {
 			t.excess = max(t.excess, -reduced/mass)
 		} else {

@@ -22,7 +22,7 @@ func measureActivity(p *lp.Linear, x []float64) *activity {
 	var cost sum
 	for j, value := range x {
 		if value > 0 {
-			cost.add(p.CostAt(j) * value)
+			cost.raise(p.CostAt(j) * value)
 			a.addColumn(j, value)
 		}
 	}
@@ -35,16 +35,29 @@ func (a *activity) addColumn(j int, x float64) {
 	rows, values := a.A.Column(j)
 	if values == nil {
 		for _, i := range rows {
-			totals[i].add(x)
+			totals[i].raise(x)
 		}
 		return
 	}
+	underflows := false
+	values = values[:len(rows)]
 	for k, i := range rows {
 		term := float64(values[k] * x)
-		totals[i].add(term)
-		if term < tiny && values[k] != 0 && values[k] != 1 && x != 1 {
+		totals[i].raise(term)
+		if term < tiny {
+			underflows = true
+		}
+	}
+	if underflows && x != 1 {
+		a.noteUnderflow(rows, values, x)
+	}
+}
+
+func (a *activity) noteUnderflow(rows []int32, values []float64, x float64) {
+	for k, i := range rows {
+		if values[k]*x < tiny && values[k] != 0 && values[k] != 1 {
 			if a.lost == nil {
-				a.lost = make([]float64, len(totals))
+				a.lost = make([]float64, len(a.totals))
 			}
 			a.lost[i] += math.SmallestNonzeroFloat64
 		}
