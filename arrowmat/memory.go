@@ -21,7 +21,9 @@ const (
 	rowBytes, colBytes     = 120, 48
 	// The working set has its entries by columns and by rows, with some padding, and more vectors.
 	setCopies, setColBytes = 2.2, 44
-	// It takes all columns unless there are wideCols for each row. Then it seldom takes more than costedShare
+	// Keeping the limits on both sides of the rows takes a few more points.
+	keptColBytes = 28
+	// The working set takes all columns unless there are wideCols for each row. Then it seldom takes more than costedShare
 	// of them when minimising, or wideShare under another goal. A linear system uses them all.
 	wideCols, costedShare, wideShare = 3, 0.35, 0.65
 	// Facility location's working set has about half of the pairs, in three copies.
@@ -46,6 +48,8 @@ type footprint struct {
 	goal lp.Goal
 	// equations says that every row is one, and limited that facility location has more than costs and weights.
 	equations, limited bool
+	// kept says that the rows have lower and upper bounds, and no slack.
+	kept bool
 	// listed counts the rows of edges, and edges those left once repeats are merged.
 	listed, edges int64
 	valued        heldNumbers
@@ -91,10 +95,17 @@ func (f footprint) solving(perEdge int64) int64 {
 		return f.edges*perEdge + linearBytes(nonzeros, rows, cols, false, 1)
 	case kind.Pairs:
 		hasUses := f.valued[2] || f.valued[3]
-		return linearBytes(2*f.edges, f.things, f.edges, hasUses, f.share(f.things, f.edges))
+		return f.linear(2*f.edges, f.things, f.edges, hasUses)
 	}
-	rows, cols := f.rows, f.things-f.rows
-	return linearBytes(f.edges, rows, cols, f.valued[0], f.share(rows, cols))
+	return f.linear(f.edges, f.rows, f.things-f.rows, f.valued[0])
+}
+
+func (f footprint) linear(nonzeros, rows, cols int64, valued bool) int64 {
+	bytes := linearBytes(nonzeros, rows, cols, valued, f.share(rows, cols))
+	if f.kept {
+		bytes += cols * keptColBytes
+	}
+	return bytes
 }
 
 // share is the part of the columns that the working set takes.
@@ -154,6 +165,21 @@ func (p *Plan) valued(isAll func(field int, value float64) bool) (held heldNumbe
 	return held
 }
 
+// boundsRows reports whether any row of an lp.Linear may have that bound.
+func (p *Plan) boundsRows(name string, none float64) bool {
+	rows := p.spaces[:1]
+	if p.kind.Form == kind.Pairs {
+		rows = p.spaces
+	}
+	return slices.ContainsFunc(rows, func(s space) bool {
+		f := s.schema.Index(name)
+		if f >= 0 && s.bindings[f].Omit {
+			return s.schema.Fields[f].Default != none
+		}
+		return f >= 0 && (s.bindings[f].Column != "" || s.bindings[f].Constant != none)
+	})
+}
+
 // isSmall reports integers that are known to need no hash table.
 func isSmall(id ingest.Binding, rows int64) bool {
 	return id.Bounded && id.Min >= 0 && id.Max <= min(4*float64(rows), math.MaxInt32)
@@ -171,6 +197,8 @@ func (p *Plan) guess() (low, high footprint) {
 		return b.Bounded && b.Min == value && b.Max == value
 	})
 	low.limited = p.spec.MaxOpen > 0
+	low.kept = (p.spec.Slack == lp.SlackNone || p.spec.Slack == lp.SlackAuto) && p.spec.Goal != lp.Congestion &&
+		(low.equations || p.boundsRows("lower", 0) && p.boundsRows("upper", math.Inf(1)))
 	for _, s := range p.spaces {
 		for f, b := range s.bindings {
 			low.limited = low.limited || s.schema.Fields[f].Later && !b.Omit
