@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/solve/internal/exact"
+	"github.com/batchlp/batchlp/solve/internal/ledger"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -12,62 +13,105 @@ const stageExact = "exact"
 const (
 	// A problem of up to smallNonzeros first gets smallWork, which is a few milliseconds, to be solved exactly.
 	smallNonzeros, smallWork = 1 << 14, 5_000_000
-	// The first attempt comes after firstAttemptPasses over the matrix.
-	firstAttemptPasses = 200
-	// Each gets attemptShare of the work so far, whose unit takes about a third of the time.
-	attemptShare = 0.15
-	// An iterate that is leap times nearer than the last attempt's is tried at once.
-	leap = 100
+	// One with very few rows first gets widePasses over the matrix, as sifting needs no iterate there.
+	widePasses = 100
+	// refineUnit is the time of a unit of refinement's work, in the simplex method's units.
+	refineUnit = 0.5
+	// An iterate whose relative error is over roughError is tried only after patientPasses over the matrix.
+	roughError, patientPasses = 0.1, 1000
+	// One within settledError is as good as they get.
+	settledError = 1e-8
 	// mostFailures bounds the attempts that end for want of memory or precision.
 	mostFailures = 3
 )
 
-// exactFinish races the simplex method against refinement. Whenever the work has doubled, it starts
-// afresh from the newest iterate, so the loser costs no more than a fixed share of the winner.
+// exactFinish races the simplex method against refinement. The better the iterate, the fewer pivots are
+// left, so each attempt starts afresh from the newest, and is dropped as soon as it looks like taking
+// longer than refinement would to make it easy. Attempts come ever further apart.
 type exactFinish struct {
 	d *driver
 	p *lp.Linear
 	// result is set once it is Optimal or Infeasible.
 	result *exact.Result
-	// due is the work at which the next attempt is made, and distance the ledger's at the last one.
+	// The next attempt is made once the work has reached due, or the error has fallen to dueError.
 	due      int64
-	distance float64
+	dueError float64
 	failures int
 }
 
-func newExactFinish(d *driver, p *lp.Linear) *exactFinish {
-	return &exactFinish{d: d, p: p, due: firstAttemptPasses * (p.A.Nonzeros() + roundCost)}
-}
+func newExactFinish(d *driver, p *lp.Linear) *exactFinish { return &exactFinish{d: d, p: p} }
 
-// first solves a small problem outright.
+// first solves a small or very wide problem outright.
 func (f *exactFinish) first() {
-	if f.p.A.Nonzeros() <= f.d.sizes.small {
-		f.attempt(nil, nil, smallWork)
+	size, budget := f.p.Size(), int64(smallWork)
+	if size.Nonzeros > f.d.sizes.small {
+		// Refinement is quicker still where any repaired iterate will do.
+		if size.Rows*size.Rows*10 > size.Cols || !f.d.options.Exact && !ledger.KeepsLimits(f.p) || f.d.options.Start.Primal != nil {
+			return
+		}
+		budget = widePasses * size.Nonzeros
 	}
+	f.attempt(nil, nil, func(p exact.Progress) bool { return p.Spent < budget })
 }
 
 // offered sees every iterate that the ledger has seen.
 func (f *exactFinish) offered(x, y []float64) {
-	work := f.d.work()
-	if x == nil || y == nil || work < f.due && f.d.Distance() > f.distance/leap {
+	d := f.d
+	work, relativeError := d.work(), d.Miss()*d.options.Epsilon
+	rough := relativeError > roughError && work < patientPasses*(f.p.A.Nonzeros()+roundCost)
+	if x == nil || y == nil || rough || work < f.due && relativeError >= f.dueError {
 		return
 	}
-	f.attempt(x, y, int64(attemptShare*float64(work)))
-	f.due, f.distance = 2*f.d.work(), f.d.Distance()
+	elapsed := refineUnit * float64(work)
+	if d.options.Exact {
+		f.attempt(x, y, towardsVertex(elapsed, relativeError))
+		f.due, f.dueError = d.work()+work, relativeError/10
+		return
+	}
+	f.attempt(x, y, towardsEpsilon(elapsed, d.Miss()))
+	f.due = 3 * d.work()
+}
+
+// towardsVertex judges an attempt where nothing else can end the solve. The more digits the iterate has,
+// the less there is to wait for, and a crossover that is paid for is worth as much again.
+func towardsVertex(elapsed, relativeError float64) func(exact.Progress) bool {
+	budget, crossover := 1*elapsed*max(1, -math.Log10(relativeError)), 0.0
+	return func(p exact.Progress) bool {
+		spent, ahead := float64(p.Spent), float64(p.Ahead)
+		switch {
+		case relativeError <= settledError:
+			return true
+		case p.Crossing:
+			crossover = spent
+			return spent+ahead <= 3*budget
+		}
+		return ahead <= budget+crossover && spent <= 3*(budget+crossover)
+	}
+}
+
+// towardsEpsilon judges an attempt against what refinement is likely to need, when it misses ε by a factor.
+func towardsEpsilon(elapsed, miss float64) func(exact.Progress) bool {
+	budget := 0.5 * elapsed * min(math.Log10(miss), 2)
+	return func(p exact.Progress) bool {
+		if p.Crossing {
+			return float64(p.Spent+p.Ahead) <= budget/2
+		}
+		return float64(p.Spent+p.Ahead/2) <= budget
+	}
 }
 
 // last is for when refinement has given up.
-func (f *exactFinish) last(x, y []float64) { f.attempt(x, y, math.MaxInt64) }
+func (f *exactFinish) last(x, y []float64) {
+	f.attempt(x, y, func(exact.Progress) bool { return true })
+}
 
-func (f *exactFinish) attempt(x, y []float64, budget int64) {
+func (f *exactFinish) attempt(x, y []float64, worthwhile func(exact.Progress) bool) {
 	d := f.d
 	if f.failures == mostFailures || !d.running() {
 		return
 	}
 	defer d.suspend(stageExact)()
-	env := d.env()
-	env.Ledger = &budgeted{d, budget}
-	switch result := exact.Linear(env, f.p, x, y); result.Status {
+	switch result := exact.Attempt(d.env(), f.p, x, y, worthwhile); result.Status {
 	case exact.Optimal, exact.Infeasible:
 		f.result, d.ended = &result, true
 	case exact.Failed, exact.OutOfMemory:
@@ -75,16 +119,4 @@ func (f *exactFinish) attempt(x, y []float64, budget int64) {
 		f.failures++
 		d.ended = d.options.Exact && f.failures == mostFailures
 	}
-}
-
-// budgeted is the ledger as an attempt sees it.
-type budgeted struct {
-	*driver
-	left int64
-}
-
-// Spend implements stage.Ledger.
-func (b *budgeted) Spend(work, rounds int64) bool {
-	b.left -= work
-	return b.driver.Spend(work, rounds) && b.left > 0
 }

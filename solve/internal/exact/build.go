@@ -14,7 +14,10 @@ const (
 	bytesPerRow      = 300
 )
 
-// build gives the working set to a new solver. It returns false if that would not fit.
+// Building a solver and its first factors takes about this much work.
+const workPerEntry, workPerVariable = 40, 400
+
+// build gives the working set to a new solver. It returns false if that would not fit, or the search has stopped.
 func (s *search) build() bool {
 	s.list()
 	place := make([]int32, s.constraints)
@@ -30,7 +33,8 @@ func (s *search) build() bool {
 		}
 	}
 	spare := s.SpareMemory - int64(bytesPerRow*len(s.rows)+bytesPerVariable*(len(s.rows)+len(s.columns))+bytesPerEntry*entries)
-	if spare <= 0 {
+	s.progress.Ahead = int64(workPerEntry*entries + workPerVariable*(len(s.rows)+len(s.columns)))
+	if spare <= 0 || !s.spend(0) {
 		return false
 	}
 	s.solver = simplex.New(simplex.Options{Spend: s.spend, MaxBytes: spare})
@@ -54,7 +58,7 @@ func (s *search) build() bool {
 			}
 		}
 		s.solver.AddColumn(s.cost(int(j)), 0, s.UpperAt(int(j)), rows, values)
-		s.work += 10*(s.A.Start[j+1]-s.A.Start[j]) + 50
+		s.work += 10*(s.A.Start[j+1]-s.A.Start[j]) + 100
 	}
 	if s.Goal == lp.Congestion {
 		s.addLambda()

@@ -42,9 +42,22 @@ var widenings = [...]float64{0, 0.01 * certify.Rounding, 0.9 * certify.Rounding,
 // They are copied before the first call of env.Spend. Spend hears of work in units of about a nanosecond.
 // Between runs the best points so far are offered, unless env.Epsilon asks for the optimum anyway.
 func Linear(env stage.Env, p *lp.Linear, x, y []float64) Result {
+	return Attempt(env, p, x, y, func(Progress) bool { return true })
+}
+
+// Progress is where a search stands.
+type Progress struct {
+	// Spent is its work so far, and Ahead a guess at what the present phase has left.
+	Spent, Ahead int64
+	// Crossing says that it has no basis yet. A better iterate would do little to shorten that phase.
+	Crossing bool
+}
+
+// Attempt is Linear that also stops once worthwhile says false.
+func Attempt(env stage.Env, p *lp.Linear, x, y []float64, worthwhile func(Progress) bool) Result {
 	strict := *p
 	strict.Slack = lp.SlackNone
-	s := &search{Env: env, form: newForm(&strict)}
+	s := &search{Env: env, form: newForm(&strict), worthwhile: worthwhile, progress: Progress{Crossing: x != nil}}
 	s.chooseFirst(x, y)
 	result := s.run()
 	result.Iterations = s.iterations
@@ -62,24 +75,29 @@ type search struct {
 	iterations          int
 	work                int64
 	stopped             bool
+	progress            Progress
+	worthwhile          func(Progress) bool
 }
 
 func (s *search) spend(work int64) bool {
 	work, s.work = work+s.work, 0
-	s.stopped = s.stopped || !s.Spend(work, 0)
+	if s.progress.Spent += work; s.solver != nil {
+		s.progress.Ahead, s.progress.Crossing = s.solver.Outlook()
+	}
+	s.stopped = s.stopped || !s.Spend(work, 0) || !s.worthwhile(s.progress)
 	return !s.stopped
 }
 
 func (s *search) run() Result {
-	for s.spend(0) {
+	for !s.stopped {
 		if s.solver == nil && !s.build() {
-			return Result{Status: OutOfMemory}
+			break
 		}
 		before := s.solver.Iterations()
 		status := s.solver.Solve()
 		s.iterations += s.solver.Iterations() - before
 		switch {
-		case s.stopped:
+		case status == simplex.Stopped:
 		case status == simplex.OutOfMemory:
 			return Result{Status: OutOfMemory}
 		case status == simplex.Optimal:
@@ -106,7 +124,10 @@ func (s *search) run() Result {
 			return Result{Status: Failed}
 		}
 	}
-	return Result{Status: Stopped}
+	if s.stopped {
+		return Result{Status: Stopped}
+	}
+	return Result{Status: OutOfMemory}
 }
 
 func (s *search) widen() bool {

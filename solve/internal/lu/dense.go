@@ -38,6 +38,7 @@ func (f *Factors) pivotDense() error {
 		}
 	}
 	size := len(rows)
+	f.Pending = int64(size) * int64(size) * int64(min(size, len(cols))) / (3 * denseSpeed)
 	if err := f.spendFactoring(size*len(cols), 8*int64(size)*int64(size)); err != nil {
 		return err
 	}
@@ -69,7 +70,9 @@ func (f *Factors) pivotDense() error {
 			swaps, rows[slot], rows[best] = append(swaps, best), rows[best], rows[slot]
 			f.endPivot(rows[slot], n.positionOf[j], 1)
 		}
-		if err := f.spendFactoring(len(batch)*(len(swaps)*(size-first/2)/denseSpeed+8*size), 0); err != nil {
+		work := len(batch) * (len(swaps)*(size-first/2)/denseSpeed + 8*size)
+		f.Pending = max(f.Pending-int64(work), 0)
+		if err := f.spendFactoring(work, 0); err != nil {
 			return err
 		}
 	}

@@ -36,6 +36,8 @@ type Factors struct {
 	Continue func() bool
 	// Work grows by about one for each nanosecond's worth of arithmetic. The caller may reset it.
 	Work int64
+	// Pending is the work that the present factoring is known to have left.
+	Pending int64
 
 	size int
 	// lower and upper are by column, without their diagonals or what lies in the dense block.
@@ -80,7 +82,8 @@ func (f *Factors) Factor(a *Matrix, rows int, basis []int32) (Deficiency, error)
 	f.dense.size, f.unitRows = 0, nil
 
 	f.pivotSingletons(a, basis)
-	if err := f.pivotNucleus(a, basis); err != nil {
+	err := f.pivotNucleus(a, basis)
+	if f.Pending = 0; err != nil {
 		return Deficiency{}, err
 	}
 	for i, slot := range f.slotOfRow {

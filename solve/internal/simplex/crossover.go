@@ -141,10 +141,10 @@ func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 		s.x[v] = x[v]
 	}
 	s.computeValues()
+	interior = slices.DeleteFunc(interior, func(v int32) bool { return s.position[v] >= 0 })
+	s.beginPushes(len(interior))
 	for _, q := range interior {
-		if s.position[q] >= 0 {
-			continue
-		}
+		s.steps++
 		recomputed, ok := s.upkeep(false)
 		if !ok {
 			return false
@@ -207,17 +207,18 @@ func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 // pushDual brings the reduced cost of each basic variable to 0, or takes the variable out of the basis.
 func (s *Solver) pushDual(d []float64) bool {
 	s.unshift()
-	for p, v := range s.basic {
-		if math.Abs(d[v]) <= s.tol.feasible {
-			continue
-		}
+	priced := slices.DeleteFunc(slices.Clone(s.basic), func(v int32) bool { return math.Abs(d[v]) <= s.tol.feasible })
+	s.beginPushes(len(priced))
+	for _, v := range priced {
+		s.steps++
 		if s.factors.Worn() && !s.factor() || !s.proceed() {
 			return false
 		}
-		if s.basic[p] != v {
+		p := s.position[v]
+		if p < 0 {
 			continue
 		}
-		s.factors.SolveRow(int32(p), s.rho)
+		s.factors.SolveRow(p, s.rho)
 		s.computeRow()
 		// A dual step of theta takes theta·alpha from each reduced cost, and theta from this one.
 		s.d, d = d, s.d
@@ -237,7 +238,7 @@ func (s *Solver) pushDual(d []float64) bool {
 			s.solveColumn(best.v)
 			if s.pivotsAgree(s.row.value[best.at], s.column.Value[p]) {
 				d[best.v] = 0
-				s.exchange(int32(p), best.v, 0, sign < 0)
+				s.exchange(p, best.v, 0, sign < 0)
 			}
 		}
 	}

@@ -13,9 +13,9 @@ const (
 
 type dualState struct {
 	// exactWeights says that the weights of leaving are the squared norms of the rows of B⁻¹ (steepest edge).
-	// Until then they are estimates, and estimatedWork is what the method has done with those.
+	// Until then they are estimates, and estimatedSteps counts the iterations made with those.
 	exactWeights  bool
-	estimatedWork int64
+	estimatedSteps int
 	breakpoints   []breakpoint
 	flips         []int32
 }
@@ -43,10 +43,11 @@ func (s *Solver) rankPosition(p int32) bool {
 // dual runs the dual simplex method until the basis is feasible, shifting costs as it needs.
 func (s *Solver) dual(perturbation float64) Status {
 	s.makeDualFeasible()
+	s.begin(false, func() int { return len(s.leaving.list) / 3 })
 	var limit searchLimit
 	stalls, doubt := 0, false
 	for {
-		before := s.totalWork()
+		s.steps++
 		recomputed, ok := s.upkeep(doubt)
 		if !ok {
 			return s.halted
@@ -54,7 +55,7 @@ func (s *Solver) dual(perturbation float64) Status {
 		if doubt = false; recomputed {
 			s.makeDualFeasible()
 		}
-		p := s.chooseLeaving(limit.next(before))
+		p := s.chooseLeaving(limit.next(s.totalWork()))
 		if p < 0 {
 			return Optimal
 		}
@@ -93,7 +94,7 @@ func (s *Solver) dual(perturbation float64) Status {
 		} else if stalls > stallSteps {
 			s.perturbCost(leaving, perturbation)
 		}
-		s.considerExactWeights(s.totalWork() - before)
+		s.considerExactWeights()
 	}
 }
 
@@ -184,17 +185,17 @@ func (s *Solver) weigh(p int32) {
 }
 
 func (s *Solver) forgetDualWeights() {
-	s.exactWeights, s.estimatedWork = false, 0
+	s.exactWeights, s.estimatedSteps = false, 0
 	s.leaving.resetWeights()
 }
 
 // considerExactWeights computes them once the method has worked for about as long as that takes.
-func (s *Solver) considerExactWeights(work int64) {
+func (s *Solver) considerExactWeights() {
 	const iterationsPerRow = 0.1
 	if s.exactWeights {
 		return
 	}
-	if s.estimatedWork++; float64(s.estimatedWork) < iterationsPerRow*float64(len(s.basic)) {
+	if s.estimatedSteps++; float64(s.estimatedSteps) < iterationsPerRow*float64(len(s.basic)) {
 		return
 	}
 	for p := range s.basic {

@@ -138,7 +138,7 @@ func (s *Solver) assemble() {
 	s.row.dense = extended(s.row.dense, n, 0)
 	s.leaving.resize(m)
 	s.entering.resize(n)
-	s.work += int64(6*len(s.a.Index) + 20*n)
+	s.work += int64(10*len(s.a.Index) + 100*n)
 }
 
 func (s *Solver) mergeNewRows() {

@@ -26,9 +26,11 @@ func (s *Solver) rankVariable(v int32) bool {
 // primal runs the primal simplex method until the basis is dual feasible, shifting bounds as it needs.
 func (s *Solver) primal(perturbation float64) Status {
 	s.resetReference()
+	s.begin(false, func() int { return min(len(s.entering.list), len(s.basic)) / 3 })
 	var limit searchLimit
 	stalls, doubt := 0, false
 	for {
+		s.steps++
 		recomputed, ok := s.upkeep(doubt)
 		if !ok {
 			return s.halted
@@ -172,7 +174,7 @@ func (s *Solver) primalStep(p, q int32, sign, step float64) {
 	s.exchange(p, q, s.x[q]+sign*step, toUpper)
 	s.rankVariable(leaving)
 	s.rankVariable(q)
-	s.exactWeights, s.estimatedWork = false, 0
+	s.exactWeights, s.estimatedSteps = false, 0
 }
 
 func (s *Solver) resetReference() {

@@ -82,7 +82,9 @@ type Solver struct {
 	primalState
 	ray []float64
 
-	iterations, iterationLimit int
+	// steps counts iterations, and pushes with or without a pivot.
+	iterations, iterationLimit, steps int
+	phase                             phase
 	// work is all that has been counted outside the factors, and spent what Spend has heard of in all.
 	work, spent int64
 	halted      Status
@@ -121,9 +123,11 @@ func (s *Solver) Tighten() bool {
 // Solve goes from the present basis to an optimal one.
 func (s *Solver) Solve() Status {
 	s.halted = running
+	s.begin(s.guess != nil, nil)
 	s.assemble()
 	s.iterationLimit = s.iterations + 1000 + 100*len(s.x)
 	status := s.alternate()
+	s.begin(false, nil)
 	s.report()
 	return status
 }
