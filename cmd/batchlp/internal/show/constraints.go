@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	valueHead    = "value"
 	activityHead = "activity"
 	priceHead    = "price"
 	// weightHead stands for priceHead where the dual proves that there is no plan.

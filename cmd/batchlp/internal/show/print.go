@@ -59,7 +59,7 @@ func writeTables(w io.Writer, tables []table, limit int) error {
 			_, err := out.WriteString(t.aligned(cells, widths))
 			return err
 		}
-		out.WriteString("\n" + t.aligned(heads, widths)) //nolint:errcheck // The buffer keeps its first error.
+		fmt.Fprint(out, "\n"+t.aligned(heads, widths))
 		if err := t.each(func(r row) error { return write(t.cells(r)) }); err != nil {
 			return err
 		}

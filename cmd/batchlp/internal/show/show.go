@@ -122,7 +122,7 @@ func (r *result) choose(o Options, other *result) ([]arrowmat.Vector, error) {
 	case r.has(arrowmat.Ray) && !o.Constraints:
 		names = []arrowmat.Vector{arrowmat.Ray}
 	}
-	if len(names) > 1 && (o.CSV || !r.has(names[1])) {
+	if len(names) > 1 && (o.CSV || !r.has(names[1]) || !other.has(names[1])) {
 		names = names[:1]
 	}
 	for _, side := range []*result{r, other} {

@@ -45,7 +45,7 @@ func highestFirst(a, b row) int { return slices.CompareFunc(b.rank[:], a.rank[:]
 
 // vector streams one output from its file.
 func (r *result) vector(ctx context.Context, name arrowmat.Vector) (table, error) {
-	t := table{name: string(name), valueHeads: []string{"value"}, order: "largest"}
+	t := table{name: string(name), valueHeads: []string{valueHead}, order: "largest"}
 	file, err := r.output.Vector(ctx, r.Certificate, t.name)
 	if err != nil {
 		return t, err
