@@ -7,6 +7,7 @@ name: freight
 problem: allocation
 objective: minimize  # or maximize, where `cost` is what a pair is worth
 epsilon: 0.01  # how close the answer must be proven to be: 1%
+# round: true  # also write a plan in whole numbers, as integer.parquet
 
 # A path may be a CSV, Parquet or Arrow file, a folder or a glob, here or on s3://.
 # Under `columns`, each of batchlp's fields names one of your columns, or a constant.
