@@ -41,9 +41,12 @@ func (s *solver) finish(m *pdhg, allowance int64) {
 		case simplex.Optimal:
 			r.readPrices(l, r.Price, s.penalty)
 			s.offerPrices(l)
-			if grown = r.extend(s.instance, l, r.Price); !grown || s.within(r.Objective()) {
+			binding := r.boxesThatBind()
+			grown = r.extend(s.instance, l, r.Price) || len(binding) > 0
+			if len(binding) == 0 && (!grown || s.within(r.Objective()) || r.Objective() <= s.goal(0)) {
 				s.Repair(func() { s.takeVertex(r) })
 			}
+			r.widen(binding)
 			if certify.Gap(s.objective, s.bound) <= exactGap || s.done() && (s.infeasible || !s.Polish) {
 				return
 			}

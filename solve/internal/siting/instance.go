@@ -27,7 +27,7 @@ type instance struct {
 	// size is a client's weight and demand against their means, a first guess at the scale of its price.
 	size []float64
 
-	// By facility. capacity is +Inf where it cannot bind, and upper no more than could be of use.
+	// By facility. capacity is +Inf where it cannot bind, and upper is finite.
 	opening, capacity, lower, upper []float64
 	// count limits the sum of the openings, and is +Inf where it cannot bind.
 	count       float64
@@ -60,8 +60,8 @@ func newInstance(p *lp.FacilityLocation, pool *par.Pool) *instance {
 	return in
 }
 
-// tighten drops a capacity that all of a facility's clients would not fill, and the part of its upper
-// bound that they could not use.
+// tighten drops a capacity that all of a facility's clients would not fill, and lowers its upper bound
+// to twice what they could use. That is finite, and yet has no price at the optimum.
 func (in *instance) tighten(j int) {
 	enough := 1.0
 	if capacity := in.capacity[j]; capacity < inf {
@@ -76,7 +76,7 @@ func (in *instance) tighten(j int) {
 			enough = demand / capacity
 		}
 	}
-	in.upper[j] = min(in.upper[j], max(enough, in.lower[j]))
+	in.upper[j] = min(in.upper[j], 2*max(enough, in.lower[j]))
 }
 
 func (in *instance) measureClients() {

@@ -10,7 +10,9 @@ const (
 	// A problem of up to wholePairs goes to the simplex method whole.
 	wholePairs = 200
 	// A pair is in doubt if its surplus is within doubtful of its client's scale.
-	doubtful = 0.01
+	doubtful = 0.003
+	// A box that binds grows by the factor widening, and is dropped after mostWidenings.
+	widening, mostWidenings = 4, 8
 	// A surplus or a profit under priceNoise of the price that it comes from is rounding.
 	priceNoise = 1e-13
 )
@@ -26,6 +28,53 @@ type restricted struct {
 	facilities []*included
 	// included has an element for each facility, nil if it is left out.
 	included []*included
+	// boxes is empty where the prices are free.
+	boxes []box
+}
+
+// box keeps a client's price within radius of centre. Its two columns buy service above that and sell it below.
+// Prices at a vertex would otherwise be extreme, and ask for many pairs that are of no use.
+type box struct {
+	centre, radius float64
+	widenings      int
+}
+
+// Client i's columns for buying and selling service come first. Without a box, it buys at its penalty.
+func buying(i int) int  { return 2 * i }
+func selling(i int) int { return 2*i + 1 }
+
+func (r *restricted) setBox(i int, b box) {
+	high, low := r.in.penalty[i], 0.0
+	if b.widenings < mostWidenings {
+		high, low = min(high, b.centre+b.radius), max(low, b.centre-b.radius)
+	}
+	if high < inf {
+		r.SetCost(buying(i), high)
+		r.SetBounds(buying(i), 0, inf)
+	} else {
+		r.SetCost(buying(i), 0)
+		r.SetBounds(buying(i), 0, 0)
+	}
+	r.SetCost(selling(i), -low)
+}
+
+// boxesThatBind lists the clients that trade with their boxes in the last solve.
+func (r *restricted) boxesThatBind() (clients []int) {
+	for i, b := range r.boxes {
+		if b.widenings < mostWidenings && (r.Value(buying(i)) > crumb && b.centre+b.radius < r.in.penalty[i] ||
+			r.Value(selling(i)) > crumb && b.centre > b.radius) {
+			clients = append(clients, i)
+		}
+	}
+	return clients
+}
+
+func (r *restricted) widen(clients []int) {
+	for _, i := range clients {
+		b := &r.boxes[i]
+		b.radius, b.widenings = widening*b.radius, b.widenings+1
+		r.setBox(i, *b)
+	}
 }
 
 type included struct {
@@ -51,10 +100,10 @@ func newRestricted(in *instance, o simplex.Options) *restricted {
 	if in.count < inf {
 		r.countRow = r.AddRow(-inf, in.count, nil, nil)
 	}
-	for i, penalty := range in.penalty {
-		if penalty < inf {
-			r.AddColumn(penalty, 0, inf, []int32{int32(i)}, nil)
-		}
+	for i := range in.penalty {
+		r.AddColumn(0, 0, inf, []int32{int32(i)}, nil)
+		r.AddColumn(0, 0, inf, []int32{int32(i)}, []float64{-1})
+		r.setBox(i, box{widenings: mostWidenings})
 	}
 	return r
 }
@@ -133,12 +182,10 @@ func (r *restricted) takeAll() {
 
 // takeIterate includes the iterate's facilities, and starts the simplex method near it.
 func (r *restricted) takeIterate(m *pdhg) {
-	var x, prices []float64
+	x, prices := make([]float64, r.Columns()), make([]float64, len(m.v))
 	for i, v := range m.v {
-		prices = append(prices, v.value)
-		if m.penalty[i] < inf {
-			x = append(x, 1)
-		}
+		prices[i], r.boxes = v.value, append(r.boxes, box{centre: v.value, radius: doubtful * m.spare(i) / 2})
+		r.setBox(i, r.boxes[i])
 	}
 	if r.countRow != none {
 		prices = append(prices, -m.pi.value)
@@ -177,11 +224,9 @@ func (r *restricted) takeIterate(m *pdhg) {
 			x, prices = append(x, values[n]), append(prices, -surpluses[n])
 		}
 	})
-	column := 0
 	for i, penalty := range m.penalty {
-		if penalty < inf {
-			x[column] = max(1-served[i], 0)
-			column++
+		if m.v[i].value == penalty {
+			x[buying(i)] = max(1-served[i], 0)
 		}
 	}
 	r.StartNear(x, prices)

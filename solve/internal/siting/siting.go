@@ -130,9 +130,9 @@ func (s *solver) offerPrices(l *lagrangian) {
 	if s.dropExcess(kept, s.Pool) {
 		s.work, s.rounds = s.work+2*s.pairCount(), s.rounds+2
 	}
-	// A bound that is so small a share of the prices is mostly rounding.
-	const leastShare = 1e-12
-	if kept.bound > s.bound && kept.bound < inf && kept.bound > leastShare*sum(kept.v) {
+	// The bound is a difference of sums as large as the prices, and only what their rounding leaves of it counts.
+	const rounding = 1e-15
+	if kept.bound -= rounding * sum(kept.v); kept.bound > s.bound && kept.bound < inf {
 		s.bound, s.best.Dual, s.best.OpenPrice = kept.bound, kept.v, kept.pi
 		if s.p.Capacity != nil {
 			s.best.CapacityDual = kept.mu
