@@ -2,7 +2,6 @@ package solve
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -16,8 +15,9 @@ import (
 )
 
 func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
-	if d.options.Algorithm == Auto && (beyondPaper(p) != "" || d.options.Exact || p.Pairs.Nonzeros() <= smallPairs) {
-		return d.solveSiting(p, d.options.Start)
+	if d.options.Algorithm == Auto && (siting.Extension(p) != "" || d.options.Exact || d.isSmall(p)) {
+		d.enter(stageRefine)
+		return siting.Solve(p, sitingDriver{d}, d.sitingOptions(p, d.options.Start))
 	}
 	if stranded := strandedClients(p); stranded != nil {
 		return lp.Vectors{Dual: stranded}
@@ -32,26 +32,9 @@ func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
 		parallel:   func(env stage.Env) { paper.ParallelFacility(env, p) },
 		sequential: func(env stage.Env) { paper.SequentialFacility(env, p) },
 		open:       func(env stage.Env) (open, v []float64) { return paper.OpenFacility(env, p) },
-		refine:     func(env stage.Env, b refine.Incumbent, start refine.Start) { refine.Facility(env, b, p, start) },
+		refine:     func(env stage.Env, b refine.Incumbent, start refine.Start) { d.refinePlain(env, b, p, start) },
 	}, d.positiveStart)
-	return lp.Vectors{Primal: l.Open, Assignment: l.Assignment, Dual: l.Dual}
-}
-
-// beyondPaper names what p has that the paper's facility location lacks, or is empty.
-func beyondPaper(p *lp.FacilityLocation) string {
-	finite := func(limit float64) bool { return !math.IsInf(limit, 1) }
-	switch {
-	case slices.ContainsFunc(p.Capacity, finite):
-		return "capacities"
-	case p.MaxOpen > 0 && p.MaxOpen < len(p.Open):
-		return "a limit on the number open"
-	case slices.ContainsFunc(p.Penalty, finite):
-		return "penalties"
-	case slices.ContainsFunc(p.Lower, func(lower float64) bool { return lower > 0 }),
-		slices.ContainsFunc(p.Upper, func(upper float64) bool { return upper != 1 }):
-		return "bounds on the openings"
-	}
-	return ""
+	return d.standingSites(p, lp.Vectors{Primal: l.Open, Assignment: l.Assignment, Dual: l.Dual}, l.Bound())
 }
 
 // validateFacilityOptions refuses the paper's algorithms where they do not apply.
@@ -60,18 +43,60 @@ func validateFacilityOptions(problem lp.Problem, o Options) error {
 	if !ok || o.Algorithm == Auto {
 		return nil
 	}
-	if what := beyondPaper(p); what != "" {
+	if what := siting.Extension(p); what != "" {
 		return fmt.Errorf("algorithm %s cannot solve facility location with %s, which the paper's algorithms do not cover: use %s", o.Algorithm, what, Auto)
 	}
 	return nil
 }
 
-// smallPairs is the size up to which the optimum is likely to take only milliseconds.
-const smallPairs = 3000
+// isSmall says whether the optimum is likely to take only milliseconds. A pair is so many nonzeros of the expanded LP.
+func (d *driver) isSmall(p *lp.FacilityLocation) bool {
+	const nonzerosPerPair = 4
+	return nonzerosPerPair*p.Pairs.Nonzeros() < d.sizes.small
+}
 
-func (d *driver) solveSiting(p *lp.FacilityLocation, start lp.Vectors) lp.Vectors {
+// untilStall is a ledger that stops refinement once it has stalled.
+type untilStall struct {
+	*driver
+	watch stallWatch
+}
+
+// Spend implements stage.Ledger.
+func (u *untilStall) Spend(work, rounds int64) bool {
+	return u.driver.Spend(work, rounds) && !u.watch.observe(work+rounds*roundCost, u.Distance())
+}
+
+// refinePlain turns to the general method, which can finish by the simplex method, where refinement stalls.
+func (d *driver) refinePlain(env stage.Env, b refine.Incumbent, p *lp.FacilityLocation, start refine.Start) {
+	env.Ledger = &untilStall{d, newStallWatch(p.Pairs.Nonzeros())}
+	if refine.Facility(env, b, p, start); d.running() {
+		found := siting.Solve(p, quietSiting{sitingDriver{d}}, d.sitingOptions(p, lp.Vectors{Primal: start.Primal, Dual: start.Dual}))
+		b.Offer(found.Primal, found.Dual)
+		d.Spend(0, 0)
+	}
+}
+
+// quietSiting leaves it to the ledger to publish the figures.
+type quietSiting struct{ sitingDriver }
+
+func (d quietSiting) Report(work, rounds int64, _, _ float64) { d.count(work, rounds) }
+
+// standingSites returns the warm start in place of the answer if it keeps every limit and is within ε of the bound.
+func (d *driver) standingSites(p *lp.FacilityLocation, answer lp.Vectors, bound float64) lp.Vectors {
+	start := lp.Vectors{Primal: d.options.Start.Primal, Assignment: d.options.Start.Assignment}
+	if start.Primal == nil || start.Assignment == nil {
+		return answer
+	}
+	d.count(p.Pairs.Nonzeros(), 1)
+	if r := certify.Check(p, start, certify.Options{}); r.Violation == 0 && certify.Gap(r.Objective, bound) <= d.options.Epsilon {
+		answer.Primal, answer.Assignment = slices.Clone(start.Primal), slices.Clone(start.Assignment)
+	}
+	return answer
+}
+
+func (d *driver) sitingOptions(p *lp.FacilityLocation, start lp.Vectors) siting.Options {
 	o := siting.Options{
-		Epsilon: d.options.Epsilon, Polish: p.Pairs.Nonzeros() <= smallPairs, Pool: d.pool, SpareMemory: d.env().SpareMemory,
+		Epsilon: d.options.Epsilon, Polish: d.isSmall(p), Pool: d.pool, SpareMemory: d.env().SpareMemory,
 		Start: lp.Vectors{Primal: cleanStart(start.Primal, 1, 0), Dual: cleanStart(start.Dual, 1, 0), Assignment: start.Assignment},
 	}
 	if len(start.CapacityDual) == len(p.Open) {
@@ -83,8 +108,7 @@ func (d *driver) solveSiting(p *lp.FacilityLocation, start lp.Vectors) lp.Vector
 	if d.options.Exact {
 		o.Epsilon = 0
 	}
-	d.enter(stageRefine)
-	return siting.Solve(p, sitingDriver{d}, o)
+	return o
 }
 
 // sitingDriver implements siting.Driver.

@@ -37,14 +37,6 @@ func (p *FacilityLocation) DemandAt(i int) float64 { return valueOr(p.Demand, i,
 // PenaltyAt returns the penalty of client i.
 func (p *FacilityLocation) PenaltyAt(i int) float64 { return valueOr(p.Penalty, i, unbounded) }
 
-// LeavingCost returns what it costs to leave client i out: its weighted penalty, or +Inf whatever its weight.
-func (p *FacilityLocation) LeavingCost(i int) float64 {
-	if penalty := p.PenaltyAt(i); !math.IsInf(penalty, 1) {
-		return min(p.WeightAt(i)*penalty, math.MaxFloat64)
-	}
-	return unbounded
-}
-
 // CapacityAt returns the capacity of facility j.
 func (p *FacilityLocation) CapacityAt(j int) float64 { return valueOr(p.Capacity, j, unbounded) }
 

@@ -5,10 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/solve/internal/siting"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 func roundFacilities(ctx context.Context, p *lp.FacilityLocation, y, v []float64, options Options) (lp.Vectors, error) {
+	if siting.Extension(p) != "" {
+		return roundSourcing(ctx, p, y, v, options)
+	}
 	for i := range p.Pairs.Cols() {
 		if p.Pairs.Start[i] == p.Pairs.Start[i+1] {
 			return lp.Vectors{}, ErrNoOptimum
@@ -70,7 +74,7 @@ func (m siteSearch) try(at attempt) plan {
 	if at.lane > 0 && at.round%2 == 0 {
 		chance = m.y
 	}
-	s := m.network.newSiting()
+	s := m.network.newSiteTabu()
 	for _, j := range s.sites {
 		if at.rng.Float64() < chance[j] && at.ctx.Err() == nil {
 			s.flip(j)

@@ -27,14 +27,13 @@ type link struct {
 
 // newNetwork keeps the facilities that are useful. It returns nil if ctx ends.
 func newNetwork(ctx context.Context, p *lp.FacilityLocation, useful func(j int32) bool) *network {
-	n := &network{opening: p.Open, alone: make([]float64, p.Pairs.Cols()), clientStart: []int64{0}, siteStart: make([]int64, len(p.Open)+1)}
+	n := &network{opening: p.Open, alone: make([]float64, p.Pairs.Cols()), clientStart: []int64{0}}
 	m := newMeter(ctx, math.MaxInt64)
 	for i := range n.alone {
 		_, n.alone[i] = cheapestSite(p, i, func(j int32) float64 { return p.Open[j] })
 		for k := p.Pairs.Start[i]; k < p.Pairs.Start[i+1]; k++ {
 			if j, cost := p.Pairs.Index[k], p.WeightAt(i)*p.Pairs.At(k); cost < n.alone[i] && useful(j) {
 				n.byClient = append(n.byClient, link{cost, j})
-				n.siteStart[j+1]++
 			}
 		}
 		slices.SortFunc(n.byClient[n.clientStart[i]:], func(a, b link) int { return cmp.Compare(a.cost, b.cost) })
@@ -43,7 +42,17 @@ func newNetwork(ctx context.Context, p *lp.FacilityLocation, useful func(j int32
 			return nil
 		}
 	}
-	for j := range p.Open {
+	n.listBySite()
+	return n
+}
+
+// listBySite fills in the rest from the clients' choices.
+func (n *network) listBySite() {
+	n.siteStart = make([]int64, len(n.opening)+1)
+	for _, l := range n.byClient {
+		n.siteStart[l.to+1]++
+	}
+	for j := range n.opening {
 		if n.siteStart[j+1] > 0 {
 			n.sites = append(n.sites, int32(j))
 		}
@@ -51,13 +60,12 @@ func newNetwork(ctx context.Context, p *lp.FacilityLocation, useful func(j int32
 	}
 	next := slices.Clone(n.siteStart)
 	n.bySite = make([]link, len(n.byClient))
-	for i := range int32(len(n.alone)) {
+	for i := range int32(len(n.clientStart) - 1) {
 		for _, l := range n.choices(i) {
 			n.bySite[next[l.to]] = link{l.cost, i}
 			next[l.to]++
 		}
 	}
-	return n
 }
 
 func (n *network) choices(client int32) []link {

@@ -123,7 +123,7 @@ func TestSitingForeseesEachFlip(t *testing.T) {
 	for k, cost := range p.Pairs.Value {
 		p.Pairs.Value[k] = math.Round(cost/slices.Max(p.Open)*20) * slices.Max(p.Open) / 20 // Ties are the hard case.
 	}
-	s := newNetwork(t.Context(), p, func(int32) bool { return true }).newSiting()
+	s := newNetwork(t.Context(), p, func(int32) bool { return true }).newSiteTabu()
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
 		s.flip(s.sites[rng.IntN(len(s.sites))])

@@ -36,6 +36,9 @@ func criticalRatio(items []item, capacity float64) float64 {
 	return 0
 }
 
+// A bound is a difference of sums as large as the prices, so boundRounding of those is taken off it.
+const boundRounding = 1e-15
+
 // lagrangian is the relaxation of the clients' constraints at some prices v, with the best μ and π for them.
 type lagrangian struct {
 	v []float64

@@ -46,7 +46,9 @@ func (s *solver) finish(m *pdhg, allowance int64) {
 			if len(binding) == 0 && (!grown || s.within(r.Objective()) || r.Objective() <= s.goal(0)) {
 				s.Repair(func() { s.takeVertex(r) })
 			}
-			r.widen(binding)
+			if len(binding) > 0 {
+				r.widen(binding)
+			}
 			if certify.Gap(s.objective, s.bound) <= exactGap || s.done() && (s.infeasible || !s.Polish) {
 				return
 			}

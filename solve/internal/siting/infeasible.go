@@ -68,6 +68,16 @@ func (s *solver) tryProof(costless *instance, l *lagrangian) bool {
 	return s.takeProof(lp.Vectors{Dual: l.v, CapacityDual: l.mu, OpenPrice: l.pi})
 }
 
+// blameCapacities replaces a proof that leans on the count, if no count would be enough.
+func (s *solver) blameCapacities() {
+	r := s.newRepair(slices.Clone(s.upper), 0)
+	r.reassign(noLimit)
+	if f, stuck := r.augment(r.y, func() bool { return r.work > 10*mostApart*s.pairCount() || s.Hurried() }); stuck {
+		s.takeProof(f.minimumCut())
+	}
+	s.work += r.work
+}
+
 // seekFewestOpen settles whether the count can be kept, by opening as little as will serve the clients
 // that must be served. It ends with a proof that it cannot, or with a first solution, whose sum of openings it returns.
 func (s *solver) seekFewestOpen() float64 {

@@ -40,7 +40,7 @@ func newInstance(p *lp.FacilityLocation, pool *par.Pool) *instance {
 	clients, facilities := p.Pairs.Cols(), p.Pairs.Rows
 	in := &instance{
 		p: p, costScale: 1, opening: p.Open, count: inf, clients: par.ByNonzeros(p.Pairs.Start),
-		demand: tabulate(clients, p.DemandAt), penalty: tabulate(clients, p.LeavingCost), cheapest: make([]float64, clients),
+		demand: tabulate(clients, p.DemandAt), penalty: tabulate(clients, func(i int) float64 { return LeavingCost(p, i) }), cheapest: make([]float64, clients),
 		capacity: tabulate(facilities, p.CapacityAt), lower: tabulate(facilities, p.LowerAt), upper: tabulate(facilities, p.UpperAt),
 	}
 	in.transpose(pool)

@@ -24,8 +24,8 @@ const (
 	doubtAfter = 150
 
 	// The simplex method first gets its turn after stallAfter iterations, or for the optimum at a gap of handOver.
-	// Each turn may take as much work as all before it, and the solve gives up after mostTurns.
-	stallAfter, handOver, mostTurns = 1500, 2e-5, 14
+	// Each turn may take turnShare times the work before it, and the solve gives up after mostTurns.
+	stallAfter, handOver, turnShare, mostTurns = 1500, 2e-5, 10, 10
 	// polishWork is a few milliseconds of the simplex method.
 	polishWork = 5e6
 )
@@ -149,7 +149,7 @@ func (it *iteration) afterEpoch(going bool) bool {
 	}
 	nearOptimum := it.Epsilon == 0 && it.parent == nil && it.turns == 0 && max(value-it.bound, violation) <= handOver*value
 	if (turnDue || nearOptimum) && it.spend() {
-		it.finish(it.m, max(it.spent, polishWork)<<2)
+		it.finish(it.m, turnShare*max(it.spent, polishWork))
 		it.turns, it.turnDue = it.turns+1, 2*it.epochs.total+checkEvery
 	}
 	if !it.spend() || it.turns == mostTurns {

@@ -11,8 +11,9 @@ const (
 	wholePairs = 200
 	// A pair is in doubt if its surplus is within doubtful of its client's scale.
 	doubtful = 0.003
-	// A box that binds grows by the factor widening, and is dropped after mostWidenings.
-	widening, mostWidenings = 4, 8
+	// While any box binds, all grow by the factor widening, and those that bind by bindingWidening more.
+	// One that has grown by mostWidening is dropped.
+	widening, bindingWidening, mostWidening = 1.3, 4, 1e5
 	// A surplus or a profit under priceNoise of the price that it comes from is rounding.
 	priceNoise = 1e-13
 )
@@ -35,8 +36,14 @@ type restricted struct {
 // box keeps a client's price within radius of centre. Its two columns buy service above that and sell it below.
 // Prices at a vertex would otherwise be extreme, and ask for many pairs that are of no use.
 type box struct {
-	centre, radius float64
-	widenings      int
+	centre, radius, widened float64
+}
+
+func (b box) limits() (low, high float64) {
+	if b.widened >= mostWidening {
+		return 0, inf
+	}
+	return max(b.centre-b.widened*b.radius, 0), b.centre + b.widened*b.radius
 }
 
 // Client i's columns for buying and selling service come first. Without a box, it buys at its penalty.
@@ -44,11 +51,8 @@ func buying(i int) int  { return 2 * i }
 func selling(i int) int { return 2*i + 1 }
 
 func (r *restricted) setBox(i int, b box) {
-	high, low := r.in.penalty[i], 0.0
-	if b.widenings < mostWidenings {
-		high, low = min(high, b.centre+b.radius), max(low, b.centre-b.radius)
-	}
-	if high < inf {
+	low, high := b.limits()
+	if high = min(high, r.in.penalty[i]); high < inf {
 		r.SetCost(buying(i), high)
 		r.SetBounds(buying(i), 0, inf)
 	} else {
@@ -61,19 +65,21 @@ func (r *restricted) setBox(i int, b box) {
 // boxesThatBind lists the clients that trade with their boxes in the last solve.
 func (r *restricted) boxesThatBind() (clients []int) {
 	for i, b := range r.boxes {
-		if b.widenings < mostWidenings && (r.Value(buying(i)) > crumb && b.centre+b.radius < r.in.penalty[i] ||
-			r.Value(selling(i)) > crumb && b.centre > b.radius) {
+		if low, high := b.limits(); r.Value(buying(i)) > crumb && high < r.in.penalty[i] || r.Value(selling(i)) > crumb && low > 0 {
 			clients = append(clients, i)
 		}
 	}
 	return clients
 }
 
-func (r *restricted) widen(clients []int) {
-	for _, i := range clients {
-		b := &r.boxes[i]
-		b.radius, b.widenings = widening*b.radius, b.widenings+1
-		r.setBox(i, *b)
+// widen widens all boxes a little, as the neighbours of those that bind are likely to be next.
+func (r *restricted) widen(binding []int) {
+	for _, i := range binding {
+		r.boxes[i].widened *= bindingWidening
+	}
+	for i := range r.boxes {
+		r.boxes[i].widened *= widening
+		r.setBox(i, r.boxes[i])
 	}
 }
 
@@ -103,7 +109,7 @@ func newRestricted(in *instance, o simplex.Options) *restricted {
 	for i := range in.penalty {
 		r.AddColumn(0, 0, inf, []int32{int32(i)}, nil)
 		r.AddColumn(0, 0, inf, []int32{int32(i)}, []float64{-1})
-		r.setBox(i, box{widenings: mostWidenings})
+		r.setBox(i, box{widened: mostWidening})
 	}
 	return r
 }
@@ -184,7 +190,7 @@ func (r *restricted) takeAll() {
 func (r *restricted) takeIterate(m *pdhg) {
 	x, prices := make([]float64, r.Columns()), make([]float64, len(m.v))
 	for i, v := range m.v {
-		prices[i], r.boxes = v.value, append(r.boxes, box{centre: v.value, radius: doubtful * m.spare(i) / 2})
+		prices[i], r.boxes = v.value, append(r.boxes, box{centre: v.value, radius: doubtful * m.spare(i) / 2, widened: 1})
 		r.setBox(i, r.boxes[i])
 	}
 	if r.countRow != none {

@@ -45,6 +45,9 @@ func Solve(p *lp.FacilityLocation, d Driver, o Options) lp.Vectors {
 	if !s.proveShortage() {
 		s.iterate()
 	}
+	if s.infeasible && s.capacitated && s.best.OpenPrice > 0 {
+		s.blameCapacities()
+	}
 	// An earlier solution that is still good enough stands, so that a small change of input changes no plan.
 	if s.within(earlier) {
 		s.objective, s.best.Primal, s.best.Assignment = earlier, o.Start.Primal, slices.Clone(o.Start.Assignment)
@@ -130,9 +133,7 @@ func (s *solver) offerPrices(l *lagrangian) {
 	if s.dropExcess(kept, s.Pool) {
 		s.work, s.rounds = s.work+2*s.pairCount(), s.rounds+2
 	}
-	// The bound is a difference of sums as large as the prices, and only what their rounding leaves of it counts.
-	const rounding = 1e-15
-	if kept.bound -= rounding * sum(kept.v); kept.bound > s.bound && kept.bound < inf {
+	if kept.bound -= boundRounding * sum(kept.v); kept.bound > s.bound && kept.bound < inf {
 		s.bound, s.best.Dual, s.best.OpenPrice = kept.bound, kept.v, kept.pi
 		if s.p.Capacity != nil {
 			s.best.CapacityDual = kept.mu

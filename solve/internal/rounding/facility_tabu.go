@@ -12,8 +12,8 @@ const (
 	longestTabu = 8
 )
 
-// siting is the state of a local search over which facilities are open.
-type siting struct {
+// siteTabu is the state of a local search over which facilities are open.
+type siteTabu struct {
 	*network
 	facilities []facility
 	clients    []client
@@ -36,9 +36,9 @@ type client struct {
 	site          int32
 }
 
-// newSiting starts with everything closed.
-func (n *network) newSiting() *siting {
-	s := &siting{network: n, facilities: make([]facility, len(n.opening)), clients: make([]client, len(n.alone))}
+// newSiteTabu starts with everything closed.
+func (n *network) newSiteTabu() *siteTabu {
+	s := &siteTabu{network: n, facilities: make([]facility, len(n.opening)), clients: make([]client, len(n.alone))}
 	for i, alone := range n.alone {
 		s.clients[i] = client{alone, alone, -1}
 		s.cost += alone
@@ -49,7 +49,7 @@ func (n *network) newSiting() *siting {
 	return s
 }
 
-func (s *siting) openings() []float64 {
+func (s *siteTabu) openings() []float64 {
 	y := make([]float64, len(s.facilities))
 	for j, f := range s.facilities {
 		if f.open {
@@ -60,7 +60,7 @@ func (s *siting) openings() []float64 {
 }
 
 // change is what flipping facility j would add to the cost.
-func (s *siting) change(j int32) float64 {
+func (s *siteTabu) change(j int32) float64 {
 	f := &s.facilities[j]
 	if f.open {
 		return f.saving - s.opening[j]
@@ -68,7 +68,7 @@ func (s *siting) change(j int32) float64 {
 	return s.opening[j] - f.saving
 }
 
-func (s *siting) flip(j int32) {
+func (s *siteTabu) flip(j int32) {
 	s.cost += s.change(j)
 	s.facilities[j].open = !s.facilities[j].open
 	links := s.bySite[s.siteStart[j]:s.siteStart[j+1]]
@@ -81,7 +81,7 @@ func (s *siting) flip(j int32) {
 }
 
 // reassign finds client i's best two facilities anew and mends the savings that depend on them.
-func (s *siting) reassign(i int32) {
+func (s *siteTabu) reassign(i int32) {
 	old, now, choices := s.clients[i], client{s.alone[i], s.alone[i], -1}, s.choices(i)
 	for _, l := range choices {
 		s.work++
@@ -119,7 +119,7 @@ func (s *siting) reassign(i int32) {
 	}
 }
 
-func (s *siting) addSaving(j int32, amount float64) {
+func (s *siteTabu) addSaving(j int32, amount float64) {
 	f := &s.facilities[j]
 	f.saving += amount
 	if !f.touched {
@@ -129,7 +129,7 @@ func (s *siting) addSaving(j int32, amount float64) {
 
 // search descends to a local optimum and then takes walks from random facilities, half of them from
 // those that the LP's openings y favour.
-func (s *siting) search(y []float64, at attempt) {
+func (s *siteTabu) search(y []float64, at attempt) {
 	favoured := slices.DeleteFunc(slices.Clone(s.sites), func(j int32) bool { return y[j] < 0.01 })
 	s.work = 0
 	for _, j := range s.sites {
@@ -146,7 +146,7 @@ func (s *siting) search(y []float64, at attempt) {
 	}
 }
 
-func (s *siting) takeWork() int64 {
+func (s *siteTabu) takeWork() int64 {
 	work := s.work + 1
 	s.work = 0
 	return work
@@ -155,7 +155,7 @@ func (s *siting) takeWork() int64 {
 // walk flips facility j, goes on by tabu search, and returns to the best point on its way. It looks
 // only at facilities that its own flips affected, so a step costs no more on a larger map. A flip
 // followed by the best reply is a swap.
-func (s *siting) walk(j int32, detour int, at attempt) {
+func (s *siteTabu) walk(j int32, detour int, at attempt) {
 	for _, k := range s.touched {
 		s.facilities[k].touched = false
 	}
@@ -175,7 +175,7 @@ func (s *siting) walk(j int32, detour int, at attempt) {
 	}
 }
 
-func (s *siting) bestFlip() int32 {
+func (s *siteTabu) bestFlip() int32 {
 	best, least := int32(-1), math.Inf(1)
 	for _, j := range s.touched {
 		if change := s.change(j); change < least && s.facilities[j].tabuUntil <= s.clock {
