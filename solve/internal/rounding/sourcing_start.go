@@ -14,8 +14,8 @@ import (
 const (
 	// A client's choices are its cheapest pairs, until the LP opens those by openingsInReach together.
 	openingsInReach = 12
-	// An LP opening within nearlyWhole of a whole number is rounded to it.
-	nearlyWhole = 0.02
+	// An LP opening within openingTolerance of a whole number is rounded to it.
+	openingTolerance = 0.02
 	// A facility's appeal grows with its LP opening. If its clients' prices pay for it, it gets paidAppeal
 	// more, which falls by a factor e for each unpaidScale of its cost that they do not pay.
 	leastAppeal, openAppeal, paidAppeal, unpaidScale = 0.02, 3, 0.3, 0.03
@@ -137,7 +137,7 @@ func (m *sourcingSearch) roundOpenings(rng *rand.Rand) *sourcing {
 	opened := 0.0
 	for j, y := range m.y {
 		y = min(max(y, m.lower[j]), m.upper[j], maxUnits)
-		units[j] = min(math.Floor(y+nearlyWhole), m.upper[j])
+		units[j] = min(math.Floor(y+openingTolerance), m.upper[j])
 		fraction[j], opened = max(y-units[j], 0), opened+units[j]
 	}
 	for j := 0; opened > m.count; j++ {

@@ -82,6 +82,9 @@ func (in *instance) collect(l *lagrangian, pool *par.Pool) {
 				}
 			}
 			mu := criticalRatio(items, in.capacity[j])
+			if in.capacity[j] == 0 {
+				mu *= 2 // That costs nothing, and leaves no surplus to rounding.
+			}
 			income := mu * in.capacity[j]
 			for _, p := range payers {
 				income += max(p.surplus-mu*in.demand[p.client], 0)
