@@ -26,6 +26,8 @@ const (
 	// The simplex method first gets its turn after stallAfter iterations, or for the optimum at a gap of handOver.
 	// Each turn may take turnShare times the work before it, and the solve gives up after mostTurns.
 	stallAfter, handOver, turnShare, mostTurns = 1500, 2e-5, 10, 10
+	// On up to freshPairs every other turn starts afresh, as the iterate may be what misleads it.
+	freshPairs = 1 << 15
 	// polishWork is a few milliseconds of the simplex method.
 	polishWork = 5e6
 )
@@ -149,7 +151,11 @@ func (it *iteration) afterEpoch(going bool) bool {
 	}
 	nearOptimum := it.Epsilon == 0 && it.parent == nil && it.turns == 0 && max(value-it.bound, violation) <= handOver*value
 	if (turnDue || nearOptimum) && it.spend() {
-		it.finish(it.m, turnShare*max(it.spent, polishWork))
+		from := it.m
+		if it.turns%2 == 1 && it.pairCount() <= freshPairs {
+			from = nil
+		}
+		it.finish(from, turnShare*max(it.spent, polishWork))
 		it.turns, it.turnDue = it.turns+1, 2*it.epochs.total+checkEvery
 	}
 	if !it.spend() || it.turns == mostTurns {

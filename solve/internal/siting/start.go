@@ -137,18 +137,22 @@ func (s *solver) joinStars(at point) {
 	s.Pool.Each(s.clients, func(lo, hi int) {
 		for i := lo; i < hi && !par.Poll(i-lo, s.Hurried); i++ {
 			facilities, costs := s.p.Pairs.Column(i)
-			price, best, weight, size := s.penalty[i], int32(-1), s.weight(i), s.size[i]
+			price, best, bestCost, weight, size := s.penalty[i], int32(none), 0.0, s.weight(i), s.size[i]
 			for k, j := range facilities {
 				if cost := weight * scalar.Entry(costs, k); cost < price && size*stars[j].ratio < price {
-					price, best = max(cost, size*stars[j].ratio), j
+					price, best, bestCost = max(cost, size*stars[j].ratio), j, cost
 				}
+			}
+			// No client need pay more than for opening that facility alone.
+			if best != none && s.demand[i] <= s.capacity[best] {
+				price = min(price, bestCost+s.opening[best]+at.pi)
 			}
 			at.v[i], favourite[i] = min(price, maxPrice), best
 		}
 	})
 	clear(at.y)
 	for i, j := range favourite {
-		if j >= 0 && stars[j].size > 0 {
+		if j != none && stars[j].size > 0 {
 			at.y[j] += stars[j].units * s.size[i] / stars[j].size
 		}
 	}
