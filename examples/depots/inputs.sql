@@ -11,9 +11,17 @@ FROM (
          unnest(['bridge', 'bury', 'by', 'dale', 'field', 'ford', 'ham', 'ley', 'mouth', 'ton', 'well', 'wick']) AS b(ending)
 );
 
-COPY (SELECT town, loads_a_week FROM towns ORDER BY town) TO 'towns.csv';
+-- A carrier will take a small town's loads at a flat rate. Null: the town must have a depot.
+COPY (
+    SELECT town, loads_a_week, CASE WHEN loads_a_week <= 5 THEN 120 END AS carrier_a_load FROM towns ORDER BY town
+) TO 'towns.csv';
 
-COPY (SELECT town AS depot, rent FROM towns WHERE rent IS NOT NULL ORDER BY depot) TO 'depots.csv';
+COPY (
+    SELECT town AS depot, rent, 150 + rent // 30 AS most_loads, (town = 'Ashham')::INT AS already_open
+    FROM towns
+    WHERE rent IS NOT NULL
+    ORDER BY depot
+) TO 'depots.csv';
 
 -- A lorry costs 1.40 a kilometre, out and back, and goes no further than 70 km.
 COPY (

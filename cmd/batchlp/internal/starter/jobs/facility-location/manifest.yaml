@@ -9,6 +9,7 @@ name: warehouses
 problem: facility-location
 max_open: 3  # the most warehouses that may open
 epsilon: 0.01  # how close the answer must be proven to be: 1%
+# round: true  # also write a plan in whole numbers, as integer.parquet
 
 # A path may be a CSV, Parquet or Arrow file, a folder or a glob, here or on s3://.
 # Under `columns`, each of batchlp's fields names one of your columns, or a constant.
