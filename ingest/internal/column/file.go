@@ -96,15 +96,18 @@ type Rows struct {
 	// First is the index of the first row in its file. Text has the line number of each row instead.
 	First int64
 	Lines []int64
-	// from, unless nil, is the batch whose rows these picks are. It knows their places.
-	from  *Rows
-	picks []int32
+	// from, unless nil, is the batch that these are runs of. It knows their places.
+	from *Rows
+	runs []run
 }
 
 // Place names row i for people.
 func (r *Rows) Place(i int) string {
-	if r.from != nil {
-		return r.from.Place(int(r.picks[i]))
+	for _, run := range r.runs {
+		if i < run.hi-run.lo {
+			return r.from.Place(run.lo + i)
+		}
+		i -= run.hi - run.lo
 	}
 	if r.Lines != nil {
 		return fmt.Sprintf("line %d", r.Lines[i])

@@ -39,7 +39,6 @@ type sieve struct {
 	at     []int
 	tested []Vector
 	keep   []bool
-	picks  []int32
 	kept   Rows
 }
 
@@ -47,46 +46,62 @@ func (s *sieve) sift(rows *Rows) *Rows {
 	for i, at := range s.at {
 		s.tested[i] = rows.Vectors[at]
 	}
-	s.keep = Resize(s.keep, rows.Len)
-	for i := range s.keep {
-		s.keep[i] = true
-	}
+	s.keep = append(s.keep[:0], keepAll[:rows.Len]...)
 	s.test(rows, s.tested, s.keep)
 	kept := &s.kept
-	if !slices.Contains(s.keep, false) {
+	kept.Len, kept.from, kept.runs = 0, rows, kept.runs[:0]
+	for lo := 0; lo < rows.Len; {
+		n := slices.Index(s.keep[lo:], false)
+		if n < 0 {
+			n = rows.Len - lo
+		}
+		if n > 0 {
+			kept.Len, kept.runs = kept.Len+n, append(kept.runs, run{lo, lo + n})
+		}
+		lo += n + 1
+	}
+	if kept.Len == rows.Len {
 		whole := *rows
 		whole.Vectors = rows.Vectors[:len(kept.Vectors)]
 		return &whole
 	}
-	s.picks = s.picks[:0]
-	for i, keep := range s.keep {
-		if keep {
-			s.picks = append(s.picks, int32(i))
-		}
-	}
-	kept.Len, kept.from, kept.picks = len(s.picks), rows, s.picks
 	for c := range kept.Vectors {
-		kept.Vectors[c].pick(&rows.Vectors[c], s.picks)
+		kept.Vectors[c].pick(&rows.Vectors[c], kept.runs)
+		kept.Vectors[c].Len = kept.Len
 	}
 	return kept
 }
 
-// pick makes v some of the values of another vector.
-func (v *Vector) pick(from *Vector, picks []int32) {
+var keepAll = slices.Repeat([]bool{true}, BatchRows)
+
+// run is rows lo to hi of a batch.
+type run struct{ lo, hi int }
+
+// pick gives v some of the values of another vector.
+func (v *Vector) pick(from *Vector, runs []run) {
 	v.Reset(from.Layout)
 	switch from.Layout {
 	case InInts:
-		v.Ints = gather(v.Ints, from.Ints, picks)
+		v.Ints = appendRuns(v.Ints, from.Ints, runs)
 	case InFloats:
-		v.Floats = gather(v.Floats, from.Floats, picks)
+		v.Floats = appendRuns(v.Floats, from.Floats, runs)
 	case InDict:
-		v.Indexes, v.Dict = gather(v.Indexes, from.Indexes, picks), from.Dict
+		v.Indexes, v.Dict = appendRuns(v.Indexes, from.Indexes, runs), from.Dict
 	case InBytes:
-		for _, i := range picks {
-			v.AppendBytes(from.Bytes(int(i)))
+		for _, r := range runs {
+			for i := r.lo; i < r.hi; i++ {
+				v.AppendBytes(from.Bytes(i))
+			}
 		}
 	}
-	if v.Len = len(picks); len(from.Nulls) > 0 {
-		v.Nulls = gather(v.Nulls, from.Nulls, picks)
+	if len(from.Nulls) > 0 {
+		v.Nulls = appendRuns(v.Nulls, from.Nulls, runs)
 	}
+}
+
+func appendRuns[T bool | int32 | int64 | float64](dst, src []T, runs []run) []T {
+	for _, r := range runs {
+		dst = append(dst, src[r.lo:r.hi]...)
+	}
+	return dst
 }

@@ -173,7 +173,7 @@ func (v *Vector) Lookup(dict *Vector) error {
 	return nil
 }
 
-func gather[T bool | int32 | int64 | float64](dst, dict []T, indexes []int32) []T {
+func gather[T int64 | float64](dst, dict []T, indexes []int32) []T {
 	dst = Resize(dst, len(indexes))
 	for i, index := range indexes {
 		dst[i] = dict[index]

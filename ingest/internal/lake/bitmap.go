@@ -55,8 +55,7 @@ func ParseVector(data []byte, cardinality int64) (deleted *roaring.Bitmap, err e
 		if _, err = deleted.ReadFrom(bytes.NewReader(data[header+4:])); err == nil {
 			err = deleted.Validate()
 		}
-		// Other writers need not pick the smallest form for each run.
-		if err != nil && !errors.Is(err, roaring.ErrRunIntervalSize) {
+		if err != nil {
 			return nil, fmt.Errorf("cannot be decoded (%w)", err)
 		}
 	}

@@ -58,8 +58,12 @@ func (f *File) dropPositions(rows *column.Rows, _ []column.Vector, keep []bool) 
 	}
 	deleted := f.Deleted.Iterator()
 	deleted.AdvanceIfNeeded(uint32(rows.First))
-	for deleted.HasNext() && int64(deleted.PeekNext()) < rows.First+int64(rows.Len) {
-		keep[int64(deleted.Next())-rows.First] = false
+	for deleted.HasNext() {
+		i := int64(deleted.Next()) - rows.First
+		if i >= int64(rows.Len) {
+			return
+		}
+		keep[i] = false
 	}
 }
 
