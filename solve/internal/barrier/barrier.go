@@ -21,6 +21,8 @@ const (
 	reach, leastGain = 0.25, 0.1
 	// It brings products of gap and multiplier back to within a factor spread of their target.
 	spread = 10.0
+	// damping weighs a price's squared step, in typical prices, against the complementarity.
+	damping = 2
 )
 
 // bounds are the finite lower or upper bounds of the variables that are not fixed.
@@ -105,7 +107,10 @@ func (s *Solver) complementarity(d *direction, primal, dual float64) (sum float6
 }
 
 // Step makes one iteration. It returns the shorter of the primal and the dual step, or 0 if the run cannot go on.
-func (s *Solver) Step() float64 {
+//
+// Where the part has no interior, prices run off without end, and then attract every column that is left out.
+// A damped step holds them back, by an amount that vanishes with the complementarity, but is not quite feasible.
+func (s *Solver) Step(damped bool) float64 {
 	clear(s.stiffness)
 	for side := range s.bounds {
 		b := &s.bounds[side]
@@ -116,7 +121,11 @@ func (s *Solver) Step() float64 {
 		})
 		clear(b.target)
 	}
-	if !s.factorise(s.env.Hurried) {
+	proximity := 0.0
+	if damped {
+		proximity = damping * s.mu
+	}
+	if !s.factorise(proximity, s.env.Hurried) {
 		return 0
 	}
 	d := &s.step

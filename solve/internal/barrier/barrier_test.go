@@ -42,7 +42,7 @@ func TestConvergesToAProvenOptimum(t *testing.T) {
 				if at := s.Measure(); at.Miss < 1e-10 && at.Gap < 1e-8*math.Abs(at.Objective) {
 					break
 				}
-				if s.Step() == 0 || iteration == 50 {
+				if s.Step(seed == 0) == 0 || iteration == 50 {
 					t.Fatalf("%s, seed %d: at %+v after %d iterations", name, seed, s.Measure(), iteration)
 				}
 			}

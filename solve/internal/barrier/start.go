@@ -87,6 +87,14 @@ func (s *Solver) setScales() (size float64) {
 		size = max(slices.Max(s.cost), -slices.Min(s.cost), 1)
 	}
 	s.typicalCost = size / max(used, 1)
+	s.typicalPrice = make([]float64, s.a.Rows)
+	for j := range n {
+		s.scratch[j] = s.scale[j] * float64(s.a.Start[j+1]-s.a.Start[j])
+	}
+	s.multiply(s.at, s.typicalPrice, s.scratch[:n])
+	for i, reach := range s.typicalPrice {
+		s.typicalPrice[i] = s.typicalCost * float64(s.at.Start[i+1]-s.at.Start[i]+1) / reach
+	}
 	return size
 }
 

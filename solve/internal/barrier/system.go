@@ -38,6 +38,8 @@ type system struct {
 	stiffness, theta, scale, scratch []float64
 	// typicalCost is what a variable of natural size is worth.
 	typicalCost float64
+	// typicalPrice is the price at which a row pays its share of that for an average one of its columns.
+	typicalPrice []float64
 }
 
 // LeastCost is what an iteration on so many variables and nonzeros costs, apart from the factor.
@@ -124,7 +126,7 @@ func (s *system) multiply(a *lp.Matrix, out, x []float64) {
 	s.pool.Each(par.ByNonzeros(a.Start), func(lo, hi int) { a.Dots(out[lo:hi], lo, x) })
 }
 
-func (s *system) factorise(stop func() bool) bool {
+func (s *system) factorise(proximity float64, stop func() bool) bool {
 	n := s.a.Cols()
 	for k, stiffness := range s.stiffness {
 		if s.theta[k] = 0; stiffness > 0 {
@@ -134,7 +136,11 @@ func (s *system) factorise(stop func() bool) bool {
 	if s.byColumn {
 		return s.factor.Factor(s.stiffness[n:], s.stiffness[:n], stop)
 	}
-	return s.factor.Factor(s.theta[:n], s.theta[n:], stop)
+	diagonal := s.scratch[n:]
+	for i, price := range s.typicalPrice {
+		diagonal[i] = s.theta[n+i] + proximity/(price*price)
+	}
+	return s.factor.Factor(s.theta[:n], diagonal, stop)
 }
 
 // newton solves [A −I]ᵀΔy − stiffness·Δv = h and [A −I]Δv = residual. It replaces h by Δv.

@@ -10,13 +10,13 @@ import (
 
 const (
 	// weightFloor is the share of a typical value that every column's weight has beside its own value.
-	weightFloor = 0.05
+	weightFloor = 0.15
 	// slackWeight is how much more readily a row's slack moves than its activity.
-	slackWeight = 10
+	slackWeight = 20
 	// holdBack keeps a column at its bound until the push on it is this many times its relative reduced cost.
 	holdBack = 1
 	// inset is the share of ε by which inequalities are tightened, so that they hold long before convergence.
-	inset = 0.02
+	inset = 0.05
 )
 
 func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
@@ -27,23 +27,17 @@ func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
 	r.cols.resize(&r.matrix.Cols)
 	r.slacks.resize(&r.matrix.Rows)
 	for _, v := range []*[]float64{&r.diagonal, &r.gradient, &r.scaled, &r.ascent, &r.multipliers, &r.rowLower, &r.rowUpper} {
-		*v = zeroed(*v, len(r.slacks.free))
+		*v = make([]float64, len(r.slacks.free))
 	}
 	r.loadColumns(x, y)
 	r.loadRows()
 	return env.Spend(4*r.matrix.Cols.Entries(), 4)
 }
 
-func zeroed(v []float64, n int) []float64 {
-	v = sliced.Resize(v, n)
-	clear(v)
-	return v
-}
-
 func (v *variables) resize(lines *sliced.Lines[float64]) {
 	v.lines = lines
 	for _, values := range []*[]float64{&v.free, &v.value, &v.weight, &v.lower, &v.upper, &v.direction} {
-		*values = zeroed(*values, len(lines.Source))
+		*values = make([]float64, len(lines.Source))
 	}
 }
 

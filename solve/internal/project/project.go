@@ -50,7 +50,7 @@ type variables struct {
 	free, value, weight, lower, upper, direction []float64
 }
 
-// Projector keeps its memory from one projection to the next.
+// Projector holds one projection.
 type Projector struct {
 	env     stage.Env
 	p       *lp.Linear

@@ -39,13 +39,17 @@ func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 		w.shortlist = w.gradedFrom(counts.cutoff(int(listed)))
 	}
 	if least > 0 {
-		from := 0
-		for _, j := range w.Cols {
-			clear(x[from:j])
-			from = int(j) + 1
-		}
-		clear(x[from:])
+		w.clearOthers(x)
 	}
+}
+
+func (w *workingSet) clearOthers(x []float64) {
+	from := 0
+	for _, j := range w.Cols {
+		clear(x[from:j])
+		from = int(j) + 1
+	}
+	clear(x[from:])
 }
 
 func countPositive(values []float64) (count int) {

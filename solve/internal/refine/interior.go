@@ -2,7 +2,6 @@ package refine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/barrier"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
@@ -11,28 +10,30 @@ import (
 
 const (
 	// From an iterate whose residual is under interiorResidual, the interior-point method takes about interiorIterations.
-	interiorResidual, interiorIterations = 0.003, 12
+	interiorResidual, interiorIterations = 0.003, 8
 	// Without an objective it takes about feasibilityIterations.
 	feasibilityIterations = 2
 	// It begins with a relative complementarity of distrust times that residual.
 	distrust = 10
-	// It keeps columnsPerRow spare columns for each row.
-	columnsPerRow = 6
+	// Each run has more columns than the last, or than refinement, by the share growth.
+	growth = 0.3
 	// A set that is not whole is priced once the relative gap within it is firstPricing.
 	firstPricing = 0.005
 )
 
 const (
-	mostInteriorIterations, mostInteriorRuns = 60, 6
+	// After a failure, the method waits for retryFactor times the budget, or for a residual that much smaller.
+	retryFactor                              = 3
+	mostInteriorIterations, mostInteriorRuns = 60, 4
 	// A run is given up after shortSteps in a row of under shortStep.
 	shortStep, shortSteps = 0.1, 3
 )
 
 // considerInterior turns to the interior-point method if that promises to be quicker than going on.
 func (r *linear) considerInterior(o outlook, export func()) {
-	// The guess at what remains is trusted only up to a few times what has been spent.
-	if o.residual <= interiorResidual && r.offers.spent >= r.interiorAfter {
-		r.interior(min(o.remaining*r.set.iterationCost(), 4*r.offers.spent), o.residual, export)
+	// What remains is taken to be from one to a few times what has been spent.
+	if spent := r.offers.spent; o.residual <= interiorResidual {
+		r.interior(min(max(o.remaining*r.set.iterationCost(), spent), 4*spent), o.residual, export)
 	}
 }
 
@@ -42,24 +43,31 @@ func (r *linear) interior(budget, residual float64, export func()) {
 	if budget /= interiorIterations; r.costless {
 		budget *= interiorIterations / feasibilityIterations
 	}
-	if budget < barrier.LeastCost(float64(len(r.set.Cols)+len(r.set.Rows)), r.set.iterationCost()/2) {
+	if budget < r.interiorFrom || residual > r.interiorBelow || budget < barrier.LeastCost(float64(len(r.set.Cols)+len(r.set.Rows)), r.set.iterationCost()/2) {
 		return
 	}
 	export()
 	defer r.Enter(stageInterior)()
-	r.interiorAfter = 3 * r.offers.spent
-	set, x, y := *r.set, slices.Clone(r.x), slices.Clone(r.y)
-	set.Cols, set.shortlist = nil, nil
-	set.widen(x, y, int(columnsPerRow*float64(len(set.Rows))))
+	r.interiorFrom = retryFactor * budget
+	set, isNarrower := r.narrowed()
+	x, y := r.x, r.y
+	if !isNarrower && !set.isWhole() {
+		set.widen(x, y, int(growth*float64(len(set.Cols))))
+	}
 	from := min(1, distrust*residual)
 	for run := 0; run < mostInteriorRuns; run++ {
 		if r.work, set.work = r.work+set.work, 0; !r.spend() {
 			return
 		}
-		solver := barrier.New(r.Env, r.p, set.Cols, set.Rows, budget*float64(1+run))
+		solver := barrier.New(r.Env, r.p, set.Cols, set.Rows, retryFactor*budget)
 		if solver == nil {
 			return
 		}
+		if run == 0 && solver.IterationCost() > budget {
+			r.interiorFrom = solver.IterationCost()
+			return
+		}
+		r.interiorFrom, r.interiorBelow = solver.IterationCost(), residual/retryFactor
 		solver.Start(x, y, from)
 		endX, endY := make([]float64, len(x)), make([]float64, len(y))
 		gap, converged := r.runInterior(solver, set.isWhole(), endX, endY)
@@ -67,10 +75,9 @@ func (r *linear) interior(budget, residual float64, export func()) {
 			return
 		}
 		solver.Sparsify(endX, endY)
-		wanted := set.widen(endX, endY, len(set.Cols)/4)
+		wanted := set.widen(endX, endY, int(growth*float64(len(set.Cols))))
 		switch {
 		case converged && !wanted:
-			r.interiorAfter = math.Inf(1)
 			return
 		case converged:
 			x, y, from = endX, endY, min(1, gap)
@@ -80,6 +87,20 @@ func (r *linear) interior(budget, residual float64, export func()) {
 			from = min(1, 10*from)
 		}
 	}
+}
+
+// narrowed returns a copy of the working set. If that is far wider than a basis, it has only the columns
+// in use and the best few others for each row.
+func (r *linear) narrowed() (set *workingSet, isNarrower bool) {
+	const sparePerRow = 5
+	set, spare := new(*r.set), sparePerRow*len(r.set.Rows)
+	if set.shortlist = nil; len(set.Cols) < 2*spare {
+		return set, false
+	}
+	set.Cols = nil
+	set.widen(r.x, r.y, spare)
+	r.work, set.work = r.work+set.work, 0
+	return set, true
 }
 
 // runInterior iterates until the solve ends, the steps fail, or the gap is seen to be due to what the
@@ -106,7 +127,8 @@ func (r *linear) runInterior(solver *barrier.Solver, whole bool, x, y []float64)
 			}
 			due = min(inner/2, max(r.Epsilon/2, inner/30))
 		}
-		switch step := solver.Step(); {
+		// Once the bound is good enough, the prices no longer matter.
+		switch step := solver.Step(inner > r.Epsilon || r.missAt(objective) > 1); {
 		case step >= shortStep:
 			short = 0
 		case step > 0:

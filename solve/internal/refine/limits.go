@@ -2,6 +2,7 @@ package refine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/project"
@@ -14,14 +15,14 @@ const (
 	// firstReach is the mean relative violation from which a projection is first tried.
 	firstReach = 0.01
 	// slowProjection is how many iterations a projection that starts slowly is expected to take.
-	slowProjection = 1500
+	// Inequalities alone need fewer, since they hold early.
+	slowProjection, slowWithoutEqualities = 1500, 500
 )
 
 // limits turns iterates of a two-sided problem into points that keep every limit, once one promises to
 // be good enough. As an Incumbent it tells the loop how far off that is.
 type limits struct {
 	Incumbent
-	projector *project.Projector
 	// loss and reach start as firstLoss and firstReach, and follow what projections have shown.
 	loss, reach float64
 	// miss is the factor by which the latest iterate's projection is expected to be short of the accuracy asked for.
@@ -98,24 +99,35 @@ func (r *linear) keepLimits() {
 		}
 		return r.missAt(objective) < 1
 	}
-	if !k.projector.Start(r.set.Cols, r.set.Rows, r.x, r.y, useful) {
+	// After a stall, the few best columns may have been what was lacking.
+	set, projector := r.set, project.New(r.Env, r.p)
+	if k.reach == firstReach {
+		set, _ = r.narrowed()
+	}
+	if !projector.Start(set.Cols, set.Rows, r.x, r.y, useful) {
 		return
 	}
 	// The interior-point method takes over once it is expected to cost less than the projection's next stretch.
-	outcome := k.projector.Climb(0)
-	for iterations := slowProjection; outcome == project.Slow; iterations *= 4 {
-		if r.interior(float64(iterations)*k.projector.IterationCost(), v.mean, func() {}); !r.spend() {
+	outcome := projector.Climb(0)
+	iterations := slowWithoutEqualities
+	if slices.ContainsFunc(r.set.Rows, func(i int32) bool { return r.p.RowLower[i] == r.p.RowUpper[i] }) {
+		iterations = slowProjection
+	}
+	for ; outcome == project.Slow; iterations *= 4 {
+		if r.interior(float64(iterations)*projector.IterationCost(), v.mean, func() {}); !r.spend() {
 			return
 		}
-		outcome = k.projector.Climb(iterations)
+		outcome = projector.Climb(iterations)
 	}
 	switch outcome {
 	case project.Stalled:
-		k.projector.Multipliers(k.perRow)
+		projector.Multipliers(k.perRow)
 		r.incumbent.Offer(nil, k.perRow)
 		k.reach = v.mean / 4
 	case project.Feasible, project.Stopped:
-		k.projector.Export(r.x)
+		projector.Export(r.x)
 		r.incumbent.Offer(r.x, nil)
+		// Refinement takes x to be 0 outside its working set.
+		r.set.clearOthers(r.x)
 	}
 }

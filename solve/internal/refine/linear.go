@@ -6,7 +6,6 @@ import (
 
 	"github.com/batchlp/batchlp/solve/internal/kernel"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
-	"github.com/batchlp/batchlp/solve/internal/project"
 	"github.com/batchlp/batchlp/solve/internal/sliced"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -22,7 +21,7 @@ const (
 
 // Linear refines a start on a presolved problem until env.Spend returns false, or the numbers overflow.
 func Linear(env stage.Env, incumbent Incumbent, p *lp.Linear, start Start) {
-	r := &linear{loop: newLoop(env, incumbent, start.Warm), p: p, x: start.Primal, y: start.Dual}
+	r := &linear{loop: newLoop(env, incumbent, start.Warm), p: p, x: start.Primal, y: start.Dual, interiorBelow: math.Inf(1)}
 	if p.Goal == lp.Congestion && !r.prepareCongestion() {
 		return
 	}
@@ -35,7 +34,7 @@ func Linear(env stage.Env, incumbent Incumbent, p *lp.Linear, start Start) {
 	r.set.chooseFirst(r.x, r.y, start.Warm)
 	r.costless, r.colScale, r.rowScale = p.Goal == lp.Feasibility, 1, r.priceScale()
 	if ledger.KeepsLimits(p) {
-		r.limits = &limits{Incumbent: incumbent, miss: math.Inf(1), projector: project.New(env, p), loss: firstLoss, reach: firstReach, perRow: make([]float64, p.A.Rows)}
+		r.limits = &limits{Incumbent: incumbent, miss: math.Inf(1), loss: firstLoss, reach: firstReach, perRow: make([]float64, p.A.Rows)}
 		r.incumbent = r.limits
 	}
 	if r.congestion == nil {
@@ -54,8 +53,8 @@ type linear struct {
 	congestion *congestionSlack
 	// limits is set for a two-sided problem whose limits are to be kept.
 	limits *limits
-	// interiorAfter is the cost that must be spent before the interior-point method is considered again.
-	interiorAfter float64
+	// The interior-point method is considered only with a budget for an iteration of interiorFrom, and a residual under interiorBelow.
+	interiorFrom, interiorBelow float64
 }
 
 func (r *linear) offer() {
