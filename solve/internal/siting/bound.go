@@ -102,7 +102,7 @@ func totalSurplus(payers []payer) (total float64) {
 }
 
 func (in *instance) payersOf(j int, v []float64, buffer []payer) []payer {
-	clients, costs := in.byFacility.Column(j)
+	clients, costs := in.clientsOf(j)
 	buffer, costs = slices.Grow(buffer[:0], len(clients))[:len(clients)], costs[:len(clients)]
 	count, scale := 0, in.costScale
 	for k, i := range clients {

@@ -88,7 +88,7 @@ func (s *solver) takeVertex(r *restricted) {
 	repair := s.newRepair(y, 0)
 	for _, f := range r.facilities {
 		j := f.facility
-		clients, costs := s.byFacility.Column(int(j))
+		clients, costs := s.clientsOf(int(j))
 		shares, load := make([]float64, len(f.members)), 0.0
 		for n, member := range f.members {
 			shares[n] = clamp(withoutNoise(r.share(f, member)), 0, min(y[j], 1))

@@ -48,7 +48,7 @@ func (s *solver) proveShortage() bool {
 	l.v = demands
 	for j, capacity := range s.capacity {
 		if l.mu[j], l.income[j] = 1, capacity; capacity == inf {
-			clients, _ := s.byFacility.Column(j)
+			clients, _ := s.clientsOf(j)
 			l.mu[j], l.income[j] = 0, 0
 			for _, i := range clients {
 				l.income[j] += demands[i]

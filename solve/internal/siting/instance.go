@@ -2,6 +2,7 @@ package siting
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/scalar"
@@ -18,7 +19,9 @@ const maxBlocks = 8
 type instance struct {
 	p *lp.FacilityLocation
 	// byFacility has a column per facility with the weighted costs of the pairs that can be of use.
+	// Where those are all 0, as in maximal coverage, it has no values and every column shares zeros.
 	byFacility *lp.Matrix
+	zeros      []float64
 	// costScale multiplies the pairs' costs. It is 1, or 0 where only feasibility matters.
 	costScale float64
 
@@ -66,7 +69,7 @@ func (in *instance) tighten(j int) {
 	enough := 1.0
 	if capacity := in.capacity[j]; capacity < inf {
 		demand := 0.0
-		clients, _ := in.byFacility.Column(j)
+		clients, _ := in.clientsOf(j)
 		for _, i := range clients {
 			demand += in.demand[i]
 		}
@@ -135,7 +138,12 @@ func (in *instance) transpose(pool *par.Pool) {
 		}
 		t.Start[j+1] = at
 	}
-	index, value := make([]int32, at), make([]float64, at)
+	index, value := make([]int32, at), []float64(nil)
+	if pairs.Value == nil || slices.ContainsFunc(pairs.Value, func(cost float64) bool { return cost > 0 }) {
+		value = make([]float64, at)
+	} else {
+		in.zeros = make([]float64, pairs.Cols())
+	}
 	pool.Run(len(cursors), func(b int) {
 		cursor := cursors[b]
 		for i, hi := block(b); i < hi; i++ {
@@ -143,13 +151,23 @@ func (in *instance) transpose(pool *par.Pool) {
 			weight, penalty := in.p.WeightAt(i), in.penalty[i]
 			for k, j := range facilities {
 				if cost := weight * scalar.Entry(costs, k); cost < penalty {
-					index[cursor[j]], value[cursor[j]] = int32(i), cost
+					if index[cursor[j]] = int32(i); value != nil {
+						value[cursor[j]] = cost
+					}
 					cursor[j]++
 				}
 			}
 		}
 	})
 	t.Index, t.Value, in.byFacility = index, value, t
+}
+
+// clientsOf returns facility j's column.
+func (in *instance) clientsOf(j int) (clients []int32, costs []float64) {
+	if clients, costs = in.byFacility.Column(j); in.zeros != nil {
+		costs = in.zeros[:len(clients)]
+	}
+	return clients, costs
 }
 
 // costless returns the problem with all costs and penalties 0, where a positive bound proves infeasibility.

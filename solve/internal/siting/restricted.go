@@ -125,7 +125,7 @@ func (r *restricted) use(i, j int32) float64 {
 // include adds facility j with the given members, none of which has a column yet.
 func (r *restricted) include(j int32, members []membership) *included {
 	in, f := r.in, &included{facility: j, capacityRow: none, members: members}
-	clients, costs := in.byFacility.Column(int(j))
+	clients, costs := in.clientsOf(int(j))
 	cost, used := in.opening[j], 0.0
 	var rows []int32
 	for _, member := range members {
@@ -151,7 +151,7 @@ func (r *restricted) include(j int32, members []membership) *included {
 
 // free gives a member its own column and row.
 func (r *restricted) free(f *included, member *membership) {
-	clients, costs := r.in.byFacility.Column(int(f.facility))
+	clients, costs := r.in.clientsOf(int(f.facility))
 	i, sign := clients[member.at], 1.0
 	if member.tied {
 		sign = -1
@@ -177,7 +177,7 @@ func (r *restricted) share(f *included, member membership) (x float64) {
 
 func (r *restricted) takeAll() {
 	for j := range int32(len(r.included)) {
-		clients, _ := r.in.byFacility.Column(int(j))
+		clients, _ := r.in.clientsOf(int(j))
 		f := r.include(j, make([]membership, len(clients)))
 		for k := range f.members {
 			f.members[k].at = int32(k)
@@ -198,7 +198,7 @@ func (r *restricted) takeIterate(m *pdhg) {
 	}
 	served := make([]float64, len(m.v))
 	m.eachSite(func(j int32, s *site) {
-		clients, _ := m.byFacility.Column(int(j))
+		clients, _ := m.clientsOf(int(j))
 		var members []membership
 		var inDoubt []int
 		var values, surpluses []float64
@@ -269,7 +269,7 @@ func (r *restricted) extend(priced *instance, l *lagrangian, price func(row int)
 }
 
 func (r *restricted) extendFacility(j int32, priced *instance, v []float64, mu float64) {
-	clients, costs := priced.byFacility.Column(int(j))
+	clients, costs := priced.clientsOf(int(j))
 	// sign is that of the k-th pair's surplus, and 0 within rounding.
 	sign := func(k int32) float64 {
 		i := clients[k]

@@ -83,7 +83,7 @@ func (m *pdhg) chooseFacilities(l *lagrangian) []bool {
 
 // pairsWithinReach lists facility j's pairs for the next working set, with the values that they have in this one.
 func (m *pdhg) pairsWithinReach(j int, buffer []pair) []pair {
-	clients, costs := m.byFacility.Column(j)
+	clients, costs := m.clientsOf(j)
 	buffer = slices.Grow(buffer[:0], len(clients))[:len(clients)]
 	old, mu, count := m.sites[j].pairs, m.sites[j].mu.value, 0
 	for k, i := range clients {
