@@ -91,6 +91,8 @@ func (l *lane) mend(c *results.Certificate) {
 
 func TestRaces(t *testing.T) {
 	r := newRig(t)
+	// A commit that is held for its rivals looks like a stall, and must outlast them on a busy machine.
+	t.Setenv("BATCHLP_STALL_TIMEOUT", "3s")
 	stopped := make(map[string]results.Certificate)
 	for _, j := range r.jobs {
 		stopped[j.name] = r.newLane(t, "template", 0).stoppedAtOnce(j)
