@@ -10,13 +10,11 @@ import (
 
 const (
 	// weightFloor is the share of a typical value that every column's weight has beside its own value.
-	weightFloor = 0.15
+	weightFloor = 0.5
 	// slackWeight is how much more readily a row's slack moves than its activity.
-	slackWeight = 20
+	slackWeight = 10
 	// holdBack keeps a column at its bound until the push on it is this many times its relative reduced cost.
-	holdBack = 1
-	// inset is the share of ε by which inequalities are tightened, so that they hold long before convergence.
-	inset = 0.05
+	holdBack = 0.5
 )
 
 func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
@@ -123,8 +121,7 @@ func (r *Projector) loadRows() {
 	s.each(pool, func(k, i int) {
 		lower, upper := p.RowLowerAt(i), p.RowUpperAt(i)
 		r.rowLower[k], r.rowUpper[k] = lower, upper
-		share, most := inset*r.env.Epsilon, (upper-lower)/4
-		s.lower[k], s.upper[k] = lower+min(share*lower, most), max(upper*(1-share), lower+3*most)
+		s.lower[k], s.upper[k] = Inset(lower, upper, r.inset)
 		if lower == 0 {
 			s.lower[k] = math.Inf(-1)
 		}
@@ -135,6 +132,12 @@ func (r *Projector) loadRows() {
 		// A slack that is clipped starts just outside its bound, and so counts as held there.
 		s.free[k] = s.value[k] + (s.free[k]-s.value[k])*1e-6
 	})
+}
+
+// Inset moves each of a row's bounds inwards by a share of itself, but by no more than a quarter of their distance.
+func Inset(lower, upper, share float64) (raised, lowered float64) {
+	most := (upper - lower) / 4
+	return lower + min(share*lower, most), max(upper*(1-share), lower+3*most)
 }
 
 // dropInset gives the inequalities their true bounds, as the LP may have no room inside them.

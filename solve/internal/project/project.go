@@ -54,6 +54,7 @@ type variables struct {
 type Projector struct {
 	env     stage.Env
 	p       *lp.Linear
+	inset   float64
 	kernels kernel.Set[float64]
 	matrix  sliced.Matrix[float64]
 	// The slacks' direction is −d, for the direction d of λ.
@@ -69,9 +70,10 @@ func (r *Projector) IterationCost() float64 {
 	return float64(perEntry*(r.matrix.Cols.Entries()+r.matrix.Rows.Entries()) + perLine*int64(len(r.cols.free)+len(r.slacks.free)))
 }
 
-// New prepares to project onto the constraints of the presolved problem p.
-func New(env stage.Env, p *lp.Linear) *Projector {
-	return &Projector{env: env, p: p, kernels: kernel.Plain[float64]()}
+// New prepares to project onto the constraints of the presolved problem p. Its inequalities are
+// tightened by the share inset, so that they hold long before convergence.
+func New(env stage.Env, p *lp.Linear, inset float64) *Projector {
+	return &Projector{env: env, p: p, inset: inset, kernels: kernel.Plain[float64]()}
 }
 
 // Start begins to move x, which is 0 outside the given ascending columns. The prices y, in the minimising

@@ -17,7 +17,7 @@ func anyObjective(float64) bool { return true }
 
 // run projects x in place, and returns the multipliers too.
 func run(p *lp.Linear, x []float64, pool *par.Pool, rounds int64, useful func(float64) bool) (Outcome, []float64) {
-	r, y := New(stagetest.Env(0.01, pool, rounds), p), make([]float64, p.A.Rows)
+	r, y := New(stagetest.Env(0.01, pool, rounds), p, 1e-4), make([]float64, p.A.Rows)
 	if !r.Start(stagetest.Upto(len(x)), stagetest.Upto(len(y)), x, y, useful) {
 		return Stopped, y
 	}

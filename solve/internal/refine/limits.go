@@ -2,7 +2,6 @@ package refine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/project"
@@ -12,8 +11,13 @@ import (
 const (
 	// firstLoss is what a projection is expected to cost, for each unit of priced violation, until one shows more.
 	firstLoss = 0.25
-	// firstReach is the mean relative violation from which a projection is first tried.
-	firstReach = 0.01
+	// A projection is first tried at a mean relative violation of equalityReach. Inequalities alone are
+	// soon met by refinement itself, which is cheaper, so there it waits for inequalityReach times ε.
+	equalityReach, inequalityReach = 0.01, 0.05
+	// Refinement aims inside the inequalities, at a cost of up to insetShare of ε, and a projection by projectedInset of that.
+	insetShare, projectedInset = 0.3, 0.3
+	// The inset is set anew once it is insetDrift times too large. After insetOffers, it shrinks by that factor with each.
+	insetDrift, insetOffers = 1.5, 8
 	// slowProjection is how many iterations a projection that starts slowly is expected to take.
 	// Inequalities alone need fewer, since they hold early.
 	slowProjection, slowWithoutEqualities = 1500, 500
@@ -23,11 +27,45 @@ const (
 // be good enough. As an Incumbent it tells the loop how far off that is.
 type limits struct {
 	Incumbent
-	// loss and reach start as firstLoss and firstReach, and follow what projections have shown.
+	hasEqualities bool
+	// inset is the share of their bounds by which refinement tightens the inequalities.
+	inset float64
+	// loss, reach and stalled follow what projections have shown.
 	loss, reach float64
+	stalled     bool
 	// miss is the factor by which the latest iterate's projection is expected to be short of the accuracy asked for.
 	miss   float64
 	perRow []float64
+}
+
+func newLimits(incumbent Incumbent, p *lp.Linear, epsilon float64) *limits {
+	k := &limits{Incumbent: incumbent, miss: math.Inf(1), loss: firstLoss, reach: inequalityReach * epsilon, perRow: make([]float64, p.A.Rows)}
+	for i, lower := range p.RowLower {
+		if lower == p.RowUpper[i] {
+			k.hasEqualities, k.reach = true, equalityReach
+		}
+	}
+	return k
+}
+
+// wantedInset is less where the prices make it dear, and tends to 0 as offers fail, since there may be no room for it.
+func (r *linear) wantedInset() float64 {
+	inset := insetShare * r.Epsilon / math.Pow(insetDrift, max(0, r.offers.count-insetOffers))
+	objective, priced := r.Offset, 0.0
+	for _, j := range r.set.Cols {
+		objective += r.p.CostAt(int(j)) * r.x[j]
+	}
+	for i, price := range r.y {
+		if lower, upper := r.p.RowLower[i], r.p.RowUpper[i]; lower < upper && price > 0 {
+			priced += price * lower
+		} else if lower < upper && price < 0 {
+			priced -= price * upper
+		}
+	}
+	if priced > objective && !r.costless {
+		inset *= objective / priced
+	}
+	return inset
 }
 
 // Miss implements Incumbent.
@@ -100,8 +138,8 @@ func (r *linear) keepLimits() {
 		return r.missAt(objective) < 1
 	}
 	// After a stall, the few best columns may have been what was lacking.
-	set, projector := r.set, project.New(r.Env, r.p)
-	if k.reach == firstReach {
+	set, projector := r.set, project.New(r.Env, r.p, projectedInset*k.inset)
+	if !k.stalled {
 		set, _ = r.narrowed()
 	}
 	if !projector.Start(set.Cols, set.Rows, r.x, r.y, useful) {
@@ -110,7 +148,7 @@ func (r *linear) keepLimits() {
 	// The interior-point method takes over once it is expected to cost less than the projection's next stretch.
 	outcome := projector.Climb(0)
 	iterations := slowWithoutEqualities
-	if slices.ContainsFunc(r.set.Rows, func(i int32) bool { return r.p.RowLower[i] == r.p.RowUpper[i] }) {
+	if k.hasEqualities {
 		iterations = slowProjection
 	}
 	for ; outcome == project.Slow; iterations *= 4 {
@@ -123,7 +161,7 @@ func (r *linear) keepLimits() {
 	case project.Stalled:
 		projector.Multipliers(k.perRow)
 		r.incumbent.Offer(nil, k.perRow)
-		k.reach = v.mean / 4
+		k.reach, k.stalled = v.mean/4, true
 	case project.Feasible, project.Stopped:
 		projector.Export(r.x)
 		r.incumbent.Offer(r.x, nil)

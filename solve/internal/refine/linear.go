@@ -6,6 +6,7 @@ import (
 
 	"github.com/batchlp/batchlp/solve/internal/kernel"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/project"
 	"github.com/batchlp/batchlp/solve/internal/sliced"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -34,7 +35,7 @@ func Linear(env stage.Env, incumbent Incumbent, p *lp.Linear, start Start) {
 	r.set.chooseFirst(r.x, r.y, start.Warm)
 	r.costless, r.colScale, r.rowScale = p.Goal == lp.Feasibility, 1, r.priceScale()
 	if ledger.KeepsLimits(p) {
-		r.limits = &limits{Incumbent: incumbent, miss: math.Inf(1), loss: firstLoss, reach: firstReach, perRow: make([]float64, p.A.Rows)}
+		r.limits = newLimits(incumbent, p, env.Epsilon)
 		r.incumbent = r.limits
 	}
 	if r.congestion == nil {
@@ -72,19 +73,22 @@ func (r *linear) offer() {
 }
 
 func (r *linear) costs() costs {
-	return costs{iteration: r.set.iterationCost(), pricing: r.set.pricingCost(), review: r.set.reviewCost(), whole: r.set.isWhole() && r.congestion == nil}
+	return costs{iteration: r.set.iterationCost(), pricing: r.set.pricingCost(), review: r.set.reviewCost(), whole: r.set.isWhole() && r.congestion == nil && r.limits == nil}
 }
 
 func (r *linear) review(o outlook) bool {
 	changed := r.set.review(r.x, r.y, o)
 	r.work, r.set.work = r.work+r.set.work, 0
-	return changed || r.congestion != nil && r.congestion.outdated(r.Objective())
+	return changed || r.limits != nil && r.wantedInset() < r.limits.inset/insetDrift || r.congestion != nil && r.congestion.outdated(r.Objective())
 }
 
 type linearIn[F kernel.Float] struct{ *linear }
 
 func (r linearIn[F]) layOut(m *pdhg[F]) bool {
 	part := r.set.Part
+	if r.limits != nil {
+		r.limits.inset = r.wantedInset()
+	}
 	if r.congestion != nil {
 		r.congestion.reset(r.Objective())
 		part.Cols, part.Extra = append(slices.Clip(part.Cols), int32(len(r.x))), r.congestion.column
@@ -133,7 +137,9 @@ func (r *linear) row(source int32) line {
 	l := line{value: r.y[i], target: r.p.RowLowerAt(i), upper: r.p.RowUpperAt(i)}
 	if r.congestion != nil {
 		l.upper *= r.congestion.ceiling
-	} else if r.p.RowLower != nil && !ledger.KeepsLimits(r.p) && r.p.Goal != lp.Feasibility {
+	} else if ledger.KeepsLimits(r.p) {
+		l.target, l.upper = project.Inset(l.target, l.upper, r.limits.inset)
+	} else if r.p.RowLower != nil && r.p.Goal != lp.Feasibility {
 		l.upper *= 1 + slackUsed*r.Epsilon
 	}
 	if l.unit = 1 / l.upper; l.target > 0 {

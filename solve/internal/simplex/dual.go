@@ -14,10 +14,10 @@ const (
 type dualState struct {
 	// exactWeights says that the weights of leaving are the squared norms of the rows of B⁻¹ (steepest edge).
 	// Until then they are estimates, and estimatedSteps counts the iterations made with those.
-	exactWeights  bool
+	exactWeights   bool
 	estimatedSteps int
-	breakpoints   []breakpoint
-	flips         []int32
+	breakpoints    []breakpoint
+	flips          []int32
 }
 
 // rankLeaving lists the basic variables that are outside their bounds, and counts them.
