@@ -13,6 +13,10 @@ import (
 const (
 	perProduct, perFactorEntry, perPair     = 0.2, 12, 3
 	perSolvedEntry, perNonzero, perVariable = 3, 5, 40
+	// Preparing a run costs perCopied for each nonzero, and perScanned for each entry that its ordering scans.
+	perCopied, perScanned = 30, 4
+	// It may take analysisShare of the most that an iteration may.
+	analysisShare = 0.6
 	// usualSolves is the number of Newton systems in an iteration.
 	usualSolves = 3
 )
@@ -67,7 +71,7 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 		nonzeros += float64(p.A.Start[j+1] - p.A.Start[j])
 	}
 	memory := float64(env.SpareMemory) - bytesPerNonzero*nonzeros - bytesPerVariable*float64(len(cols)+len(rows))
-	if memory <= 0 || len(cols) == 0 || len(rows) == 0 {
+	if memory <= 0 || perCopied*nonzeros > analysisShare*most || len(cols) == 0 || len(rows) == 0 {
 		return nil
 	}
 	s.a = extract(p.A, cols, rows, int(nonzeros))
@@ -81,11 +85,14 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 		length := float64(b.Start[j+1] - b.Start[j])
 		s.pairs += length * (length + 1) / 2
 	}
-	work := 4 * nonzeros
-	if left := most - perPair*s.pairs - LeastCost(float64(len(cols)+len(rows)), nonzeros); left > 0 {
+	work := perCopied * nonzeros
+	if left := most - perPair*s.pairs - LeastCost(float64(len(cols)+len(rows)), nonzeros); left > 0 && work+2*perScanned*s.pairs <= analysisShare*most {
 		// The graph that is ordered takes as much memory as L, at the most.
 		limit := cholesky.Cost{Products: left / perProduct, Entries: min(left/(perFactorEntry+usualSolves*perSolvedEntry), memory/16)}
-		s.factor, work = cholesky.Analyse(b, bt, limit, env.Pool, env.Hurried), work+4*perPair*s.pairs
+		s.factor = cholesky.Analyse(b, bt, limit, env.Pool, func(scanned int) bool {
+			work += perScanned * float64(scanned)
+			return work <= analysisShare*most && !env.Hurried()
+		})
 	}
 	if !env.Spend(int64(work), 1) || s.factor == nil || s.IterationCost() > most {
 		return nil

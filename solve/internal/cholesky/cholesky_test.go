@@ -14,6 +14,8 @@ var unlimited = Cost{math.Inf(1), math.Inf(1)}
 
 func never() bool { return false }
 
+func always(int) bool { return true }
+
 // randomMatrix gives each column a few rows within reach of each other.
 func randomMatrix(t *testing.T, rng *rand.Rand, rows, cols, reach int) *lp.Matrix {
 	var entries []lp.Entry
@@ -66,7 +68,7 @@ func TestSolvesAtAnyThreadCount(t *testing.T) {
 		rhs := multiply(b, d, e, random(rng, rows, 1))
 		var answers [2][]float64
 		for n, threads := range []*par.Pool{nil, pool} {
-			f := Analyse(b, Transpose(b), unlimited, threads, never)
+			f := Analyse(b, Transpose(b), unlimited, threads, always)
 			f.Factor(random(rng, len(d), 1), e, never)
 			f.Factor(d, e, never)
 			answers[n] = slices.Clone(rhs)
@@ -98,12 +100,12 @@ func TestAShuffledBandStaysSparse(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f := Analyse(b, Transpose(b), unlimited, nil, never)
+	f := Analyse(b, Transpose(b), unlimited, nil, always)
 	if most := float64(4 * reach * rows); f.Entries > most {
 		t.Errorf("L has %g entries, and a ring of this reach needs under %g", f.Entries, most)
 	}
 	for _, most := range []Cost{{f.Products - 1, f.Entries}, {f.Products, f.Entries - 1}, {100, 100}} {
-		if Analyse(b, Transpose(b), most, nil, never) != nil {
+		if Analyse(b, Transpose(b), most, nil, always) != nil {
 			t.Errorf("a factor that costs %v was made within %v", f.Cost, most)
 		}
 	}

@@ -14,15 +14,15 @@ const (
 	clearLead = 4
 )
 
-// minimumDegree returns nil once the order is seen to cost more than most, or stop is true.
-func minimumDegree(b, bt *lp.Matrix, most Cost, stop func() bool) []int32 {
-	g := &quotient{left: int32(b.Rows), most: most, order: make([]int32, 0, b.Rows), mark: filled(b.Rows, none)}
-	if !g.connect(b, bt, stop) {
+// minimumDegree returns nil once the order is seen to cost more than most, or spend says false.
+func minimumDegree(b, bt *lp.Matrix, most Cost, spend func(scanned int) bool) []int32 {
+	g := &quotient{left: int32(b.Rows), most: most, spend: spend, order: make([]int32, 0, b.Rows), mark: filled(b.Rows, none)}
+	if !g.connect(b, bt) {
 		return nil
 	}
 	g.eliminateLeaders()
 	for g.start(); g.left > 0; {
-		if g.tooCostly() || len(g.pivotRow) > lanes && stop() {
+		if g.tooCostly() || g.isStopped() {
 			return nil
 		}
 		for g.head[g.least] == none {
@@ -41,6 +41,7 @@ func minimumDegree(b, bt *lp.Matrix, most Cost, stop func() bool) []int32 {
 	if g.tooCostly() {
 		return nil
 	}
+	spend(g.scanned)
 	return g.order
 }
 
@@ -63,15 +64,31 @@ type quotient struct {
 
 	order      []int32
 	cost, most Cost
+	// scanned counts the entries of lists that spend has not heard of.
+	scanned int
+	spend   func(scanned int) bool
 }
 
 type hashed struct{ hash, vertex int32 }
 
+// tooCostly takes what is left to cost as much as dense blocks of its least degree, which is seldom too much.
 func (g *quotient) tooCostly() bool {
-	return g.cost.Products > g.most.Products || g.cost.Entries > g.most.Entries
+	left, least := float64(g.left), float64(g.least)
+	return g.cost.Products+left*least*least/6 > g.most.Products || g.cost.Entries+left*least/2 > g.most.Entries
+}
+
+func (g *quotient) isStopped() bool {
+	const batch = 1 << 15
+	if g.scanned < batch {
+		return false
+	}
+	scanned := g.scanned
+	g.scanned = 0
+	return !g.spend(scanned)
 }
 
 func (g *quotient) appendUnmarked(to, from []int32) []int32 {
+	g.scanned += len(from)
 	for _, v := range from {
 		if g.mark[v] != g.stamp {
 			g.mark[v], to = g.stamp, append(to, v)
@@ -81,15 +98,13 @@ func (g *quotient) appendUnmarked(to, from []int32) []int32 {
 }
 
 // connect joins rows that share a column.
-func (g *quotient) connect(b, bt *lp.Matrix, stop func() bool) bool {
+func (g *quotient) connect(b, bt *lp.Matrix) bool {
 	g.neighbours, g.weight, g.twin = make([][]int32, b.Rows), filled(b.Rows, 1), filled(b.Rows, none)
 	var all []int32
 	edges := 0.0
 	for v := range g.neighbours {
 		if cap(all)-len(all) < b.Rows {
-			if all = make([]int32, 0, 2*b.Rows+1<<14); stop() {
-				return false
-			}
+			all = make([]int32, 0, 2*b.Rows+1<<14)
 		}
 		g.stamp++
 		g.mark[v] = g.stamp
@@ -98,7 +113,7 @@ func (g *quotient) connect(b, bt *lp.Matrix, stop func() bool) bool {
 			all = g.appendUnmarked(all, b.Index[b.Start[j]:b.Start[j+1]])
 		}
 		g.neighbours[v], all = slices.Clip(all), all[len(all):]
-		if edges += float64(len(g.neighbours[v])) / 2; edges > g.most.Entries {
+		if edges += float64(len(g.neighbours[v])) / 2; edges > g.most.Entries || g.isStopped() {
 			return false
 		}
 	}
@@ -228,6 +243,9 @@ func (g *quotient) measureElements(members []int32) (total int32) {
 
 // prune drops from v's lists what the pivot's element now stands for, and bounds the weight of the rest.
 func (g *quotient) prune(v int32) (outside, hash int32) {
+	// A vertex is also unlinked, sorted and linked, which takes as long as some entries.
+	const perVertex = 40
+	g.scanned += 2*len(g.elements[v]) + len(g.neighbours[v]) + perVertex
 	elements, near, sum := g.elements[v][:0], g.neighbours[v][:0], int64(0)
 	for _, e := range g.elements[v] {
 		if g.outside[e] > 0 {

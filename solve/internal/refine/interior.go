@@ -31,9 +31,10 @@ const (
 
 // considerInterior turns to the interior-point method if that promises to be quicker than going on.
 func (r *linear) considerInterior(o outlook, export func()) {
-	// What remains is taken to be from one to a few times what has been spent.
+	// What remains is taken to be at most a few times what has been spent, and as much again after a wide miss.
 	if spent := r.offers.spent; o.residual <= interiorResidual {
-		r.interior(min(max(o.remaining*r.set.iterationCost(), spent), 4*spent), o.residual, export)
+		least := spent * min(1, math.Sqrt(r.incumbent.Miss())-1)
+		r.interior(min(max(o.remaining*r.set.iterationCost(), least), 4*spent), o.residual, export)
 	}
 }
 
