@@ -73,9 +73,9 @@ func (f *exactFinish) offered(x, y []float64) {
 }
 
 // towardsVertex judges an attempt where nothing else can end the solve. The more digits the iterate has,
-// the less there is to wait for, and a crossover that is paid for is worth as much again.
+// the less there is to wait for. The next attempt would pay for its crossover again, so that raises the budget.
 func towardsVertex(elapsed, relativeError float64) func(exact.Progress) bool {
-	budget, crossover := 1*elapsed*max(1, -math.Log10(relativeError)), 0.0
+	budget, crossover := elapsed*max(1, -math.Log10(relativeError)), 0.0
 	return func(p exact.Progress) bool {
 		spent, ahead := float64(p.Spent), float64(p.Ahead)
 		switch {
@@ -85,13 +85,14 @@ func towardsVertex(elapsed, relativeError float64) func(exact.Progress) bool {
 			crossover = spent
 			return spent+ahead <= 3*budget
 		}
-		return ahead <= budget+crossover && spent <= 3*(budget+crossover)
+		return ahead <= budget+4*crossover && spent <= 3*(budget+crossover)
 	}
 }
 
-// towardsEpsilon judges an attempt against what refinement is likely to need, when it misses ε by a factor.
+// towardsEpsilon judges an attempt against what refinement is likely to need, when it misses ε by a factor:
+// as long again as it has run if two digits or more are missing.
 func towardsEpsilon(elapsed, miss float64) func(exact.Progress) bool {
-	budget := 0.5 * elapsed * min(math.Log10(miss), 2)
+	budget := elapsed * min(math.Log10(miss)/2, 1)
 	return func(p exact.Progress) bool {
 		if p.Crossing {
 			return float64(p.Spent+p.Ahead) <= budget/2

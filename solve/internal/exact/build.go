@@ -37,7 +37,7 @@ func (s *search) build() bool {
 	if spare <= 0 || !s.spend(0) {
 		return false
 	}
-	s.solver = simplex.New(simplex.Options{Spend: s.spend, MaxBytes: spare})
+	s.solver = simplex.New(simplex.Options{Spend: s.spend, MaxBytes: spare, Pool: s.Pool})
 	s.solver.Reserve(len(s.rows), len(s.columns)+1, entries)
 	for range s.precision {
 		s.solver.Tighten()

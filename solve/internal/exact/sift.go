@@ -8,11 +8,8 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-var (
-	// firstColumns is how many columns for each row join the iterate's support at the start,
-	// and moreColumns how many may join after each run.
-	firstColumns, moreColumns = 1.0, 1.0
-	// leastColumns keeps the rounds of a problem with few rows from being many.
+const (
+	// Each run adds a column for each row, and leastColumns more, lest a problem with few rows need many runs.
 	leastColumns = 200
 	// looseRow is the tightness below which a row with no price is left out at the start.
 	looseRow = 0.9
@@ -78,11 +75,11 @@ func (s *search) chooseFirst(x, y []float64) {
 		}
 	}
 	// With more such columns than tight rows, the optimum is a face, and its vertices lie on rows that are loose now.
-	if interior > priced && s.constraints < 4*rows {
+	if interior > priced && (s.constraints < 4*rows || 2*interior > 3*priced) {
 		s.takeAllRows()
 	}
 	scores, _ := s.score(g.y, 1)
-	s.takeBest(scores, int(firstColumns*float64(rows))+leastColumns)
+	s.takeBest(scores, rows+leastColumns)
 }
 
 func finiteCopy(values []float64, n int) []float64 {
@@ -160,7 +157,7 @@ func (s *search) takeColumns(y []float64, costs float64) bool {
 	scores, attractive := s.score(y, costs)
 	if attractive {
 		s.retire()
-		s.takeBest(scores, int(moreColumns*float64(len(s.rows)))+leastColumns)
+		s.takeBest(scores, len(s.rows)+leastColumns)
 	}
 	return attractive || s.stopped
 }

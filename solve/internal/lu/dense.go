@@ -1,6 +1,10 @@
 package lu
 
-import "math"
+import (
+	"math"
+
+	"github.com/batchlp/batchlp/internal/par"
+)
 
 // panel is how many columns are eliminated before the rest hear of them. They should fit a core's cache.
 const panel = 32
@@ -52,11 +56,7 @@ func (f *Factors) pivotDense() error {
 		for k, j := range batch {
 			d.load(first+k, n, j, swaps)
 		}
-		for from := 0; from < first; from += panel {
-			for k := range batch {
-				d.forward(d.column(first+k), from, min(from+panel, first))
-			}
-		}
+		d.catchUp(first, len(batch), f.Pool)
 		for k, j := range batch {
 			slot := len(swaps)
 			x := d.column(slot)
@@ -82,6 +82,24 @@ func (f *Factors) pivotDense() error {
 		f.pivotUnit(rows[slot], 1)
 	}
 	return nil
+}
+
+// catchUp applies the columns of L before first to so many from first on.
+func (d *denseBlock) catchUp(first, count int, pool *par.Pool) {
+	const worthSharing, leastEach = 1 << 16, 4
+	apply := func(lo, hi int) {
+		for from := 0; from < first; from += panel {
+			for k := lo; k < hi; k++ {
+				d.forward(d.column(first+k), from, min(from+panel, first))
+			}
+		}
+	}
+	if pool == nil || first*d.size < worthSharing {
+		apply(0, count)
+		return
+	}
+	pieces := min(pool.Threads(), panel/leastEach)
+	pool.Run(pieces, func(piece int) { apply(piece*count/pieces, (piece+1)*count/pieces) })
 }
 
 // load makes column k that of the nucleus, with the rows swapped as they have been so far.

@@ -13,6 +13,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/batchlp/batchlp/internal/par"
 )
 
 // The reasons for which Factor gives up.
@@ -34,6 +36,8 @@ type Factors struct {
 	MaxBytes int64
 	// Continue, unless nil, is asked now and then while factoring, which stops if it says false.
 	Continue func() bool
+	// Pool, unless nil, shares out dense elimination. No result depends on it.
+	Pool *par.Pool
 	// Work grows by about one for each nanosecond's worth of arithmetic. The caller may reset it.
 	Work int64
 	// Pending is the work that the present factoring is known to have left.
@@ -117,7 +121,7 @@ func (f *Factors) endPivot(row, position int32, pivot float64) {
 	f.upperRows.EndLine()
 }
 
-// pivotUnit gives a row a new position, for a column with a single −1.
+// pivotUnit gives a row a new position, for a column with a single −1. In the dense block, pivot is 1.
 func (f *Factors) pivotUnit(row int32, pivot float64) {
 	f.unitRows, f.slotOfPosition = append(f.unitRows, row), append(f.slotOfPosition, -1)
 	f.endPivot(row, int32(len(f.slotOfPosition)-1), pivot)

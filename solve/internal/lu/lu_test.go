@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/batchlp/batchlp/internal/par"
 )
 
 // randomColumns returns the n columns of −I and then 2n with so many entries, the k-th of them on row k mod n.
@@ -133,6 +135,25 @@ func TestFactorHeedsItsLimits(t *testing.T) {
 	}
 	if _, err := stopped.Factor(a, n, basis); !errors.Is(err, ErrStopped) {
 		t.Errorf("with little work: %v", err)
+	}
+}
+
+func TestThreadsChangeNothing(t *testing.T) {
+	const n = 400
+	a, basis := randomColumns(rand.New(rand.NewPCG(5, 5)), n, 100), make([]int32, n)
+	for k := range basis {
+		basis[k] = int32(n + k)
+	}
+	alone, shared := New(), New()
+	shared.Pool = par.New(3)
+	defer shared.Pool.Close()
+	for _, f := range []*Factors{alone, shared} {
+		if _, err := f.Factor(a, n, basis); err != nil || f.dense.size != n {
+			t.Fatal(f.dense.size, err)
+		}
+	}
+	if !slices.Equal(alone.dense.entries, shared.dense.entries) {
+		t.Error("the factors differ")
 	}
 }
 

@@ -161,13 +161,9 @@ func (s *Solver) repair(missing lu.Deficiency) {
 	}
 	s.forgetDualWeights()
 	s.computedAt = math.MinInt64 / 2
-	s.beCareful()
-}
-
-// beCareful trades sparser factors for more accurate ones.
-func (s *Solver) beCareful() {
-	const maxThreshold = 0.9
+	// A basis that pivots have made singular calls for more accurate factors.
 	if s.stale > 0 {
+		const maxThreshold = 0.9
 		s.factors.Threshold = min(2*s.factors.Threshold, maxThreshold)
 	}
 }

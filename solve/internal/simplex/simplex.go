@@ -9,6 +9,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/lu"
 )
 
@@ -37,6 +38,8 @@ type Options struct {
 	Spend func(work int64) bool
 	// MaxBytes caps the memory of the factors.
 	MaxBytes int64
+	// Pool, unless nil, shares out the factoring of a dense basis.
+	Pool *par.Pool
 }
 
 const (
@@ -96,7 +99,7 @@ func New(o Options) *Solver {
 	s.a.Reset()
 	s.newRows.Reset()
 	s.factors = lu.New()
-	s.factors.Continue = s.proceed
+	s.factors.Continue, s.factors.Pool = s.proceed, o.Pool
 	if o.MaxBytes > 0 {
 		s.factors.MaxBytes = o.MaxBytes
 	}
