@@ -90,9 +90,9 @@ func towardsVertex(elapsed, relativeError float64) func(exact.Progress) bool {
 }
 
 // towardsEpsilon judges an attempt against what refinement is likely to need, when it misses ε by a factor:
-// as long again as it has run if two digits or more are missing.
+// half as long again as it has run if two digits or more are missing.
 func towardsEpsilon(elapsed, miss float64) func(exact.Progress) bool {
-	budget := elapsed * min(math.Log10(miss)/2, 1)
+	budget := elapsed * min(math.Log10(miss), 2) / 4
 	return func(p exact.Progress) bool {
 		if p.Crossing {
 			return float64(p.Spent+p.Ahead) <= budget/2
