@@ -40,6 +40,9 @@ func roundSourcing(ctx context.Context, p *lp.FacilityLocation, y, v []float64, 
 	for _, reach := range [...]float64{openingsInReach, math.Inf(1)} {
 		whole := m.link(p, reach)
 		best = better(best, m.roundOpenings(newRand(options.Seed, math.MaxUint64)).plan())
+		if m.strandsClient() {
+			break
+		}
 		best = improve(ctx, best, m, target, p.Pairs.Nonzeros()+int64(len(best.x)), options)
 		if best.value <= mostCost || whole {
 			break
@@ -114,6 +117,16 @@ func (m *sourcingSearch) link(p *lp.FacilityLocation, reach float64) (whole bool
 	}
 	m.listBySite()
 	return whole
+}
+
+// strandsClient says whether a client that must be served fits in none of its facilities.
+func (m *sourcingSearch) strandsClient() bool {
+	for i, leaving := range m.leaving {
+		if math.IsInf(leaving, 1) && len(m.choices(int32(i))) == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // try carries on from the best plan. Every other round one lane starts afresh instead.

@@ -78,13 +78,11 @@ func (in *instance) collect(l *lagrangian, pool *par.Pool) {
 			items = items[:0]
 			for _, p := range payers {
 				if demand := in.demand[p.client]; demand > 0 {
-					items = append(items, item{p.surplus / demand, demand})
+					// Rounding up leaves the critical client no surplus, which may dwarf the income if its demand is large.
+					items = append(items, item{(p.surplus + boundRounding*l.v[p.client]) / demand, demand})
 				}
 			}
 			mu := criticalRatio(items, in.capacity[j])
-			if in.capacity[j] == 0 {
-				mu *= 2 // That costs nothing, and leaves no surplus to rounding.
-			}
 			income := mu * in.capacity[j]
 			for _, p := range payers {
 				income += max(p.surplus-mu*in.demand[p.client], 0)

@@ -17,6 +17,7 @@ const (
 // finish seeks the optimum by the simplex method, from the iterate m if there is one. It adds to the
 // restricted problem what that one's prices ask for, until nothing is left or it has spent allowance in work.
 func (s *solver) finish(m *pdhg, allowance int64) {
+	s.finishing = true
 	pairs := s.pairCount()
 	if m != nil {
 		pairs = m.entries
@@ -59,6 +60,12 @@ func (s *solver) finish(m *pdhg, allowance int64) {
 			if s.tryProof(costless, l) {
 				return
 			}
+		case simplex.Failed:
+			// Where rounding kept it from ending, it may yet stand at the optimum.
+			r.readPrices(l, r.Price, s.penalty)
+			s.offerPrices(l)
+			s.Repair(func() { s.takeVertex(r) })
+			return
 		default:
 			return
 		}

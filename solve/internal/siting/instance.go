@@ -162,6 +162,16 @@ func (in *instance) transpose(pool *par.Pool) {
 	t.Index, t.Value, in.byFacility = index, value, t
 }
 
+// stretchCapacities raises them by less than the check forgives. That solves a problem which is infeasible by too little to prove.
+func (in *instance) stretchCapacities() {
+	const stretch = 3e-10
+	for j, capacity := range in.capacity {
+		if capacity < inf {
+			in.capacity[j] = in.p.Capacity[j] * (1 + stretch)
+		}
+	}
+}
+
 // clientsOf returns facility j's column.
 func (in *instance) clientsOf(j int) (clients []int32, costs []float64) {
 	if clients, costs = in.byFacility.Column(j); in.zeros != nil {

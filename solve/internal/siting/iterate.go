@@ -28,6 +28,8 @@ const (
 	stallAfter, handOver, turnShare, mostTurns = 1500, 2e-5, 10, 10
 	// On up to freshPairs every other turn starts afresh, as the iterate may be what misleads it.
 	freshPairs = 1 << 15
+	// After stretchAfter turns in vain, the capacities get the room that the check forgives.
+	stretchAfter = 2
 	// polishWork is a few milliseconds of the simplex method.
 	polishWork = 5e6
 )
@@ -151,12 +153,7 @@ func (it *iteration) afterEpoch(going bool) bool {
 	}
 	nearOptimum := it.Epsilon == 0 && it.parent == nil && it.turns == 0 && max(value-it.bound, violation) <= handOver*value
 	if (turnDue || nearOptimum) && it.spend() {
-		from := it.m
-		if it.turns%2 == 1 && it.pairCount() <= freshPairs {
-			from = nil
-		}
-		it.finish(from, turnShare*max(it.spent, polishWork))
-		it.turns, it.turnDue = it.turns+1, 2*it.epochs.total+checkEvery
+		it.simplexTurn()
 	}
 	if !it.spend() || it.turns == mostTurns {
 		return false
@@ -165,6 +162,18 @@ func (it *iteration) afterEpoch(going bool) bool {
 		it.review()
 	}
 	return true
+}
+
+func (it *iteration) simplexTurn() {
+	from := it.m
+	if it.turns%2 == 1 && it.pairCount() <= freshPairs {
+		from = nil
+	}
+	if it.turns == stretchAfter {
+		it.stretchCapacities()
+	}
+	it.finish(from, turnShare*max(it.spent, polishWork))
+	it.turns, it.turnDue = it.turns+1, 2*it.epochs.total+checkEvery
 }
 
 // repair also learns how well the estimate, of that value and violation, foretells its result.

@@ -78,6 +78,8 @@ type solver struct {
 	best             lp.Vectors
 	objective, bound float64
 	infeasible       bool
+	// finishing says that the simplex method has been called on.
+	finishing bool
 	// parent is the solver for which this one seeks the fewest openings.
 	parent *solver
 	// work and rounds have not been reported yet, and spent is all the work that has.
@@ -133,7 +135,10 @@ func (s *solver) offerPrices(l *lagrangian) {
 	if s.dropExcess(kept, s.Pool) {
 		s.work, s.rounds = s.work+2*s.pairCount(), s.rounds+2
 	}
-	if kept.bound -= boundRounding * sum(kept.v); kept.bound > s.bound && kept.bound < inf {
+	// Prices that dwarf their bound are a last resort, as a user's own check would lose it to rounding.
+	const leastShare = 1e-6
+	total := sum(kept.v)
+	if kept.bound -= boundRounding * total; kept.bound > s.bound && kept.bound < inf && (s.finishing || kept.bound > leastShare*total) {
 		s.bound, s.best.Dual, s.best.OpenPrice = kept.bound, kept.v, kept.pi
 		if s.p.Capacity != nil {
 			s.best.CapacityDual = kept.mu
