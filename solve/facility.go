@@ -15,6 +15,9 @@ import (
 )
 
 func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
+	if d.Late() {
+		return lp.Vectors{}
+	}
 	if d.options.Algorithm == Auto && (siting.Extension(p) != "" || d.options.Exact || d.isSmall(p)) {
 		d.enter(stageRefine)
 		return siting.Solve(p, sitingDriver{d}, d.sitingOptions(p, d.options.Start))

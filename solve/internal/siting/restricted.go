@@ -11,9 +11,6 @@ const (
 	wholePairs = 200
 	// A pair is in doubt if its surplus is within doubtful of its client's scale.
 	doubtful = 0.003
-	// While any box binds, all grow by the factor widening, and those that bind by bindingWidening more.
-	// One that has grown by mostWidening is dropped.
-	widening, bindingWidening, mostWidening = 1.3, 4, 1e5
 	// A surplus or a profit under priceNoise of the price that it comes from is rounding.
 	priceNoise = 1e-13
 )
@@ -31,56 +28,6 @@ type restricted struct {
 	included []*included
 	// boxes is empty where the prices are free.
 	boxes []box
-}
-
-// box keeps a client's price within radius of centre. Its two columns buy service above that and sell it below.
-// Prices at a vertex would otherwise be extreme, and ask for many pairs that are of no use.
-type box struct {
-	centre, radius, widened float64
-}
-
-func (b box) limits() (low, high float64) {
-	if b.widened >= mostWidening {
-		return 0, inf
-	}
-	return max(b.centre-b.widened*b.radius, 0), b.centre + b.widened*b.radius
-}
-
-// Client i's columns for buying and selling service come first. Without a box, it buys at its penalty.
-func buying(i int) int  { return 2 * i }
-func selling(i int) int { return 2*i + 1 }
-
-func (r *restricted) setBox(i int, b box) {
-	low, high := b.limits()
-	if high = min(high, r.in.penalty[i]); high < inf {
-		r.SetCost(buying(i), high)
-		r.SetBounds(buying(i), 0, inf)
-	} else {
-		r.SetCost(buying(i), 0)
-		r.SetBounds(buying(i), 0, 0)
-	}
-	r.SetCost(selling(i), -low)
-}
-
-// boxesThatBind lists the clients that trade with their boxes in the last solve.
-func (r *restricted) boxesThatBind() (clients []int) {
-	for i, b := range r.boxes {
-		if low, high := b.limits(); r.Value(buying(i)) > crumb && high < r.in.penalty[i] || r.Value(selling(i)) > crumb && low > 0 {
-			clients = append(clients, i)
-		}
-	}
-	return clients
-}
-
-// widen widens all boxes a little, as the neighbours of those that bind are likely to be next.
-func (r *restricted) widen(binding []int) {
-	for _, i := range binding {
-		r.boxes[i].widened *= bindingWidening
-	}
-	for i := range r.boxes {
-		r.boxes[i].widened *= widening
-		r.setBox(i, r.boxes[i])
-	}
 }
 
 type included struct {
