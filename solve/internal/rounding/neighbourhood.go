@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// released is the most units that a neighbourhood takes from a column.
-	released = 2
+	// treeGrowth raises the weight of a row that a tree leaves broken. Trees are few beside chains, so it is steep.
+	treeGrowth = 2
 	// A row leads a neighbourhood on to its columns only if it has at most nearRow of them.
 	nearRow = 256
 	// A neighbourhood starts with firstWidth columns in use. It widens when its tree is searched whole,
@@ -20,7 +20,7 @@ const (
 	treeWork = 20e6
 )
 
-// rebuild is large-neighbourhood search. Each lane takes units from some columns that are near one another,
+// rebuild is large-neighbourhood search. Each lane takes a unit from some columns that are near one another,
 // and searches a tree for a better way to fill the hole. A broken row may get no worse, and its weight rewards
 // any mending. rebuild returns the width to go on with.
 func (c *chains) rebuild(width float64, goal floor, threads int) float64 {
@@ -48,7 +48,14 @@ func (c *chains) rebuild(width float64, goal floor, threads int) float64 {
 			if width *= narrowing; t.complete {
 				width *= widening / narrowing
 			}
-			c.adopt(t, from)
+			if t.best != nil {
+				c.adopt(t, from)
+			}
+			for _, i := range t.rows {
+				if c.state[i].place >= 0 {
+					c.reweigh(i, treeGrowth)
+				}
+			}
 		}
 		width = min(max(width, leastWidth), float64(len(c.x)))
 		c.spend(spent / lanes)
@@ -58,14 +65,6 @@ func (c *chains) rebuild(width float64, goal floor, threads int) float64 {
 
 // adopt makes the changes that t found to from, unless another lane's have spoilt them.
 func (c *chains) adopt(t *tree, from []float64) {
-	if t.best == nil {
-		for _, i := range t.rows {
-			if c.state[i].place >= 0 {
-				c.reweigh(i, weightGrowth)
-			}
-		}
-		return
-	}
 	var moves []move
 	for k, j := range t.cols {
 		if step := t.base[j] + t.best[k] - from[j]; step != 0 {
@@ -118,7 +117,7 @@ func (p *mixed) usefulAbove(base []float64) []float64 {
 	return extra
 }
 
-// hole returns x less some units of so many columns, found by breadth-first search.
+// hole returns x less a unit of each of so many columns, found by breadth-first search.
 func (c *chains) hole(width int) []float64 {
 	x := slices.Clone(c.x)
 	seenCol, seenRow := make([]bool, len(x)), make([]bool, len(c.state))
@@ -135,7 +134,7 @@ func (c *chains) hole(width int) []float64 {
 		}
 		j := queue[next]
 		if x[j] > 0 {
-			x[j], width = max(x[j]-released, 0), width-1
+			x[j], width = x[j]-1, width-1
 		}
 		rows, _ := c.a.Column(int(j))
 		for _, i := range rows {
