@@ -16,14 +16,14 @@ import (
 type mixedGuide struct {
 	*mixed
 	x, y []float64
-	// unused lists the columns with x = 0 by reduced cost, the most promising first.
+	// unused lists the columns with a negligible x by reduced cost, the most promising first.
 	unused []ranked
 	// bound is the Lagrangian bound of y.
 	bound float64
 }
 
-// negligible is a value that a first-order method has left on its way to 0.
-const negligible = 1e-4
+// A value under negligible says less of a column than its reduced cost, as a first-order answer may have no zeros.
+const negligible = 0.05
 
 func (p *mixed) newGuide(x, y []float64) *mixedGuide {
 	g := &mixedGuide{mixed: p, x: x, y: y}
@@ -50,7 +50,7 @@ func (p *mixed) newGuide(x, y []float64) *mixedGuide {
 			size = math.Inf(1)
 		}
 		if x[j] < negligible {
-			x[j], g.unused = 0, append(g.unused, ranked{reduced, j})
+			g.unused = append(g.unused, ranked{reduced, j})
 		}
 	}
 	if !(size < maxPrice) && slices.ContainsFunc(y, func(price float64) bool { return price != 0 }) {
@@ -66,7 +66,7 @@ func (p *mixed) newGuide(x, y []float64) *mixedGuide {
 func (g *mixedGuide) core(best plan, depth int) []float64 {
 	room := make([]float64, len(g.x))
 	for j, v := range g.x {
-		if v > 0 || best.x != nil && best.x[j] > 0 {
+		if v >= negligible || best.x != nil && best.x[j] > 0 {
 			room[j] = g.room[j]
 		}
 	}
