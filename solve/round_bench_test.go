@@ -25,6 +25,10 @@ func BenchmarkRound(b *testing.B) {
 		{"scp41", arrowmat.Covering, 433},
 		{"rail507", arrowmat.Covering, 182},
 		{"scpnrh1", arrowmat.Covering, 67},
+		{"gap", arrowmat.Mixed, 97_141 * 1.005},
+		{"air04", arrowmat.Mixed, 56_137 * 1.03},
+		{"nw04", arrowmat.Mixed, 16_862 * 1.02},
+		{"rota-capped", arrowmat.Mixed, 279_962.67 * 1.01},
 		{"capa", arrowmat.FacilityLocation, 17_156_454.48 * 1.005},
 		{"ga500b", arrowmat.FacilityLocation, 538_060 * 1.003},
 	} {
@@ -47,11 +51,11 @@ func BenchmarkRound(b *testing.B) {
 }
 
 func loadToRound(b *testing.B, name string, kind arrowmat.Kind) lp.Problem {
-	files, err := filepath.Glob(testenv.Shared(b, "instances", name, "*.parquet"))
+	files, err := filepath.Glob(testenv.Shared(b, "*", name, "*.parquet"))
 	if err != nil {
 		b.Fatal(err)
 	}
-	spec := arrowmat.Spec{Kind: kind}
+	spec := arrowmat.Spec{Kind: kind, Goal: lp.Minimize}
 	for _, file := range files {
 		spec.Sources = append(spec.Sources, ingest.Source{Table: strings.TrimSuffix(filepath.Base(file), ".parquet"), Paths: []string{file}})
 	}

@@ -21,7 +21,7 @@ const (
 	// A method is dropped after idleTurns in a row that each close less than usefulGain of the gap, which
 	// counts as at least leastGap and at most mostGap of the value.
 	idleTurns         = 2
-	usefulGain        = 0.02
+	usefulGain        = 0.01
 	leastGap, mostGap = 0.005, 0.1
 	// closeEnough is the relative gap that is not worth a turn more.
 	closeEnough = 1e-6
