@@ -24,7 +24,7 @@ func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
 	}
 	r.cols.resize(&r.matrix.Cols)
 	r.slacks.resize(&r.matrix.Rows)
-	for _, v := range []*[]float64{&r.diagonal, &r.gradient, &r.scaled, &r.ascent, &r.multipliers, &r.rowLower, &r.rowUpper} {
+	for _, v := range []*[]float64{&r.diagonal, &r.gradient, &r.scaled, &r.ascent, &r.multipliers, &r.rowLower, &r.rowUpper, &r.slacks.lower} {
 		*v = make([]float64, len(r.slacks.free))
 	}
 	r.loadColumns(x, y)
@@ -34,7 +34,7 @@ func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
 
 func (v *variables) resize(lines *sliced.Lines[float64]) {
 	v.lines = lines
-	for _, values := range []*[]float64{&v.free, &v.value, &v.weight, &v.lower, &v.upper, &v.direction} {
+	for _, values := range []*[]float64{&v.free, &v.value, &v.weight, &v.upper, &v.direction} {
 		*values = make([]float64, len(lines.Source))
 	}
 }

@@ -46,7 +46,7 @@ const (
 // variables are the columns or the slacks, in the order of the layout.
 type variables struct {
 	lines *sliced.Lines[float64]
-	// value is free clipped to [lower, upper]. A step of α adds α·weight·direction to free.
+	// value is free clipped to [lower, upper], where nil is 0. A step of α adds α·weight·direction to free.
 	free, value, weight, lower, upper, direction []float64
 }
 

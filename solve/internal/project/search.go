@@ -90,15 +90,22 @@ func (v *variables) curvature(lo, hi int) (sum float64) {
 	return sum
 }
 
+func (v *variables) lowerAt(k int) float64 {
+	if v.lower == nil {
+		return 0
+	}
+	return v.lower[k]
+}
+
 // move takes a step, and returns the change in the slope and the new curvature.
 func (v *variables) move(lo, hi int, step float64) (at line) {
-	free, value, weight, lower, upper := v.free[lo:hi], v.value[lo:hi], v.weight[lo:hi], v.lower[lo:hi], v.upper[lo:hi]
+	free, value, weight, upper := v.free[lo:hi], v.value[lo:hi], v.weight[lo:hi], v.upper[lo:hi]
 	for k, d := range v.direction[lo:hi] {
 		pace := weight[k] * d
 		next := free[k] + step*pace
 		free[k] = next
-		if next < lower[k] {
-			next = lower[k]
+		if lower := v.lowerAt(lo + k); next < lower {
+			next = lower
 		} else if next > upper[k] {
 			next = upper[k]
 		} else {

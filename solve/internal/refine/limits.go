@@ -18,6 +18,8 @@ const (
 	insetShare, projectedInset = 0.3, 0.3
 	// The inset is set anew once it is insetDrift times too large. After insetOffers, it shrinks by that factor with each.
 	insetDrift, insetOffers = 1.5, 8
+	// With a working set of over manyColumns, refinement gives up its memory to the projection.
+	manyColumns = 1 << 19
 	// slowProjection is how many iterations a projection that starts slowly is expected to take.
 	// Inequalities alone need fewer, since they hold early.
 	slowProjection, slowWithoutEqualities = 1500, 500
@@ -27,6 +29,8 @@ const (
 // be good enough. As an Incumbent it tells the loop how far off that is.
 type limits struct {
 	Incumbent
+	// release frees refinement's layout, which it then makes anew from the point.
+	release       func()
 	hasEqualities bool
 	// inset is the share of their bounds by which refinement tightens the inequalities.
 	inset float64
@@ -130,6 +134,9 @@ func (r *linear) keepLimits() {
 		return
 	}
 	defer expect()
+	if len(r.set.Cols) > manyColumns {
+		k.release()
+	}
 	defer r.Enter(stageProject)()
 	useful := func(objective float64) bool {
 		if loss := r.sign() * (objective - v.lagrangian) / v.priced; loss > k.loss {

@@ -87,7 +87,7 @@ type linearIn[F kernel.Float] struct{ *linear }
 func (r linearIn[F]) layOut(m *pdhg[F]) bool {
 	part := r.set.Part
 	if r.limits != nil {
-		r.limits.inset = r.wantedInset()
+		r.limits.inset, r.limits.release = r.wantedInset(), m.release
 	}
 	if r.congestion != nil {
 		r.congestion.reset(r.Objective())

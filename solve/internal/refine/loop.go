@@ -128,6 +128,9 @@ func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt
 				return goOn
 			}
 			l.offers.made(residual, l.incumbent.Miss())
+			if released := m.cols.lines == nil; released && !layOut(l, p, m) {
+				return false
+			}
 			if l.incumbent.Strained() && !l.costless {
 				m.bias, next.restart = min(m.bias*biasUp, mostBias), true
 			} else {

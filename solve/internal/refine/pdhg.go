@@ -75,6 +75,11 @@ type pdhg[F kernel.Float] struct {
 	size float64
 }
 
+// release gives up the layout and its vectors.
+func (m *pdhg[F]) release() {
+	m.matrix, m.cols, m.rows = sliced.Matrix[F]{}, half[F]{typical: m.cols.typical}, half[F]{typical: m.rows.typical}
+}
+
 // passWork is the number of entries that one iteration touches.
 func (m *pdhg[F]) passWork() int64 {
 	return m.matrix.Cols.Entries() + m.matrix.Rows.Entries() + int64(len(m.cols.Point)+len(m.rows.Point))
