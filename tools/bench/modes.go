@@ -95,7 +95,7 @@ func (b *bench) warm(ctx context.Context) error {
 
 // scale shows how time and memory grow from each of the sizes to the next.
 func (b *bench) scale(ctx context.Context) error {
-	families, err := b.pick([]string{"covering", "covering-long", "covering-valued", "mixed", "allocation", "facility-location"})
+	families, err := b.pick([]string{"covering", "covering-long", "covering-valued", "mixed", "allocation", "facility-location", "siting"})
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ var families = []struct {
 	{"densest-subgraph", func(n int64, s uint64) lp.Problem { return &lp.DensestSubgraph{Graph: Graph(n, s)} }},
 }
 
-// Families lists the names that Named accepts.
+// Families lists the names of the families that every algorithm solves.
 func Families() []string {
 	names := make([]string, len(families))
 	for k, f := range families {
@@ -44,14 +44,17 @@ func Families() []string {
 	return names
 }
 
-// Named generates a problem of one of the Families.
+// Named generates a problem of one of the Families, or of "siting".
 func Named(family string, nonzeros int64, seed uint64) (lp.Problem, error) {
+	if family == "siting" {
+		return Siting(nonzeros, seed), nil
+	}
 	for _, f := range families {
 		if f.name == family {
 			return f.make(nonzeros, seed), nil
 		}
 	}
-	return nil, fmt.Errorf("no family %q: choose from %s", family, strings.Join(Families(), ", "))
+	return nil, fmt.Errorf("no family %q: choose from %s or siting", family, strings.Join(Families(), ", "))
 }
 
 type source struct{ *rand.Rand }

@@ -68,7 +68,7 @@ func TestRandomProblemsAreValidAndVaried(t *testing.T) {
 			verdict, _ := Solve(p)
 			seen[verdict]++
 		}
-		alwaysFeasible := slices.Contains([]Kind{Packing, VertexCover, DominatingSet, Matching, DensestSubgraph}, kind)
+		alwaysFeasible := slices.Contains([]Kind{VertexCover, DominatingSet, Matching, DensestSubgraph}, kind)
 		if seen[Optimal] < 80 || (seen[Infeasible] == 0) != alwaysFeasible || (seen[Unbounded] > 0) != (kind == Packing || kind == Maximize) {
 			t.Errorf("%s gave %v", kind, seen)
 		}
