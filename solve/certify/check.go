@@ -11,6 +11,14 @@ import (
 // Check measures v against p, which must be valid, and says what it proves.
 // A vector of the wrong length, or with a value that is not finite, proves nothing.
 func Check(p lp.Problem, v lp.Vectors, o Options) Report {
+	r := checkKind(p, v, o)
+	if r.Status == Solved && r.NotVertex {
+		r.Status = Stopped
+	}
+	return r
+}
+
+func checkKind(p lp.Problem, v lp.Vectors, o Options) Report {
 	switch p := p.(type) {
 	case *lp.Linear:
 		return checkLinear(p, v, o)

@@ -37,7 +37,8 @@ type Report struct {
 	RowsMissed int
 	WorstRows  []int
 	// NotVertex says that more values lie strictly between their bounds than there are rows at a bound.
-	// It is measured only at Epsilon 0, and not for congestion, facility location or densest subgraph.
+	// It is measured only at Epsilon 0, where it keeps an answer from being Solved, and not for
+	// congestion, facility location or densest subgraph.
 	NotVertex bool
 	// Members is the size of a densest subgraph, and 0 for other problems.
 	Members int
