@@ -8,8 +8,6 @@ import (
 // pushPrimal brings each interior column into the basis or onto a bound.
 func (s *Solver) pushPrimal(interior []int32, x, d []float64) bool {
 	interior = slices.DeleteFunc(interior, func(v int32) bool { return s.position[v] >= 0 })
-	// Those nearest a bound go first, while there is room for them to reach it without a pivot.
-	slices.Reverse(interior)
 	for _, v := range interior {
 		s.x[v] = x[v]
 	}
