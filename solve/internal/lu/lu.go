@@ -107,7 +107,7 @@ func (f *Factors) Factor(a *Matrix, rows int, basis []int32) (Deficiency, error)
 	}
 	f.lowerRows.Transpose(&f.lower, rows)
 	f.upper.Transpose(&f.upperRows, rows)
-	f.scratch.resize(slots)
+	f.resize(slots)
 	return missing, f.spendFactoring(8*(len(f.lower.Index)+len(f.upper.Index))+20*rows, 0)
 }
 

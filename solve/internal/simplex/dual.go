@@ -52,7 +52,7 @@ func (s *Solver) dual(perturbation float64) Status {
 		if !ok {
 			return s.halted
 		}
-		if doubt = false; recomputed {
+		if recomputed {
 			s.makeDualFeasible()
 		}
 		p := s.chooseLeaving(limit.next(s.totalWork()))

@@ -134,7 +134,7 @@ func (s *Solver) assemble() {
 	if s.column == nil || len(s.column.Value) != m {
 		s.column, s.rho, s.spare = lu.NewVector(m), lu.NewVector(m), lu.NewVector(m)
 	}
-	s.basis.resize(m, n)
+	s.resize(m, n)
 	s.row.dense = extended(s.row.dense, n, 0)
 	s.leaving.resize(m)
 	s.entering.resize(n)

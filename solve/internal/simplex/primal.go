@@ -35,7 +35,7 @@ func (s *Solver) primal(perturbation float64) Status {
 		if !ok {
 			return s.halted
 		}
-		if doubt = false; recomputed {
+		if recomputed {
 			s.makePrimalFeasible()
 			s.rankEntering()
 		}

@@ -146,7 +146,7 @@ func (s *Solver) alternate() Status {
 		s.computeReducedCosts()
 		// Each pair of phases perturbs less, so that less is left to undo.
 		perturbation := max(s.tol.perturb*math.Pow(0.1, float64(phase/2)), 4*s.tol.feasible)
-		status := Optimal
+		var status Status
 		switch {
 		case s.rankLeaving() > 0:
 			status = s.dual(perturbation)
