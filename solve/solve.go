@@ -62,7 +62,7 @@ func solveOn(ctx context.Context, pool *par.Pool, p lp.Problem, o Options, sizes
 	}
 	d.enter(stageCheck)
 	d.count(2*p.Size().Nonzeros, 1)
-	report := certify.Check(p, vectors, certify.Options{Epsilon: o.Epsilon, Run: d.pool.Run})
+	report := certify.Check(p, vectors, certify.Options{Epsilon: o.Epsilon, Vertex: o.Exact, Run: d.pool.Run})
 	d.publish(report.Objective, report.Bound, report.Gap)
 	return &Result{Vectors: vectors, Report: report, Stages: d.finish(), History: d.history}, nil
 }

@@ -12,7 +12,7 @@ import (
 // A vector of the wrong length, or with a value that is not finite, proves nothing.
 func Check(p lp.Problem, v lp.Vectors, o Options) Report {
 	r := checkKind(p, v, o)
-	if r.Status == Solved && r.NotVertex {
+	if o.Vertex && r.Status == Solved && r.NotVertex {
 		r.Status = Stopped
 	}
 	return r

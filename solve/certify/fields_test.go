@@ -53,7 +53,7 @@ func TestEpsilonZero(t *testing.T) {
 		want      Status
 		notVertex bool
 	}{{vector{1 + 9e-10, 0}, Solved, false}, {vector{1 + 2e-9, 0}, Stopped, false}, {vector{0.5, 0.5}, Stopped, true}} {
-		if r := Check(p, lp.Vectors{Primal: c.x, Dual: vector{1}}, Options{}); r.Status != c.want || r.NotVertex != c.notVertex {
+		if r := Check(p, lp.Vectors{Primal: c.x, Dual: vector{1}}, Options{Vertex: true}); r.Status != c.want || r.NotVertex != c.notVertex {
 			t.Errorf("%v: got %+v", c.x, r)
 		}
 	}

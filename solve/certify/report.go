@@ -37,8 +37,7 @@ type Report struct {
 	RowsMissed int
 	WorstRows  []int
 	// NotVertex says that more values lie strictly between their bounds than there are rows at a bound.
-	// It is measured only at Epsilon 0, where it keeps an answer from being Solved, and not for
-	// congestion, facility location or densest subgraph.
+	// It is measured only at Epsilon 0, and not for congestion, facility location or densest subgraph.
 	NotVertex bool
 	// Members is the size of a densest subgraph, and 0 for other problems.
 	Members int
@@ -51,6 +50,8 @@ type Report struct {
 type Options struct {
 	// Epsilon is the gap to prove. With 0 there is no slack, and the gap may be at most Rounding.
 	Epsilon float64
+	// Vertex, with an Epsilon of 0, withholds Solved from a primal that is no vertex.
+	Vertex bool
 	// Run shares out the check's passes. The report is the same with or without it.
 	Run lp.Runner
 }

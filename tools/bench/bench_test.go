@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/xml"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -10,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/solve/certify"
 )
@@ -121,7 +123,7 @@ func TestClpAgreesOnEveryFamily(t *testing.T) {
 	}
 	svg := filepath.Join(t.TempDir(), "plot.svg")
 	got := benchOutput(t, "-peers", "clp", "-sizes", "1000", "-svg", svg)
-	if strings.Contains(got, `\* |`) || strings.Contains(got, "none") || !strings.Contains(got, "over 13 jobs") {
+	if strings.Contains(got, `\* |`) || strings.Contains(got, "none") || !strings.Contains(got, fmt.Sprintf("over %d jobs", len(gen.Families()))) {
 		t.Errorf("Clp missed the certified optimum:\n%s", got)
 	}
 	if _, err := os.Stat(svg); err != nil {

@@ -38,6 +38,9 @@ func TestJobsLoadAsTheProblemWritten(t *testing.T) {
 	for _, family := range gen.Families() {
 		t.Run(family, func(t *testing.T) {
 			want, _ := gen.Named(family, 5000, 1)
+			if linear, ok := want.(*lp.Linear); ok {
+				linear.Slack = lp.SlackAuto
+			}
 			for _, shuffle := range []bool{false, true} {
 				if diff := cmp.Diff(want, writeAndLoad(t, want, Options{Shuffle: shuffle})); diff != "" {
 					t.Errorf("shuffled %v: %.1000s", shuffle, diff)

@@ -74,7 +74,7 @@ func (v *verifier) checkClaims() {
 	pool := par.New(v.options.Threads)
 	defer pool.Close()
 	c, problem, model := v.Certificate, v.Model.Problem, v.manifest.Model
-	report := certify.Check(problem, v.Vectors, certify.Options{Epsilon: c.Epsilon, Run: pool.Run})
+	report := certify.Check(problem, v.Vectors, certify.Options{Epsilon: c.Epsilon, Vertex: c.Epsilon == 0, Run: pool.Run})
 	want := results.NewCertificate(problem, report)
 	if v.Vectors.Integer != nil || v.Vectors.IntegerAssignment != nil {
 		whole, err := certify.CheckInteger(problem, v.Vectors, report.Bound)
