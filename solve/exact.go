@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/batchlp/batchlp/solve/internal/exact"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
@@ -21,6 +22,8 @@ const (
 	roughError, patientPasses = 0.1, 1000
 	// One within settledError is as good as they get.
 	settledError = 1e-8
+	// A crossover from a solution with no objective is long if it takes longCrossover times what finding that did.
+	longCrossover = 10
 	// mostFailures bounds the attempts that end for want of memory or precision.
 	mostFailures = 3
 )
@@ -37,6 +40,8 @@ type exactFinish struct {
 	due      int64
 	dueError float64
 	failures int
+	// needsCosts says that a solution is known, but so far inside the feasible set that no vertex is near.
+	needsCosts bool
 }
 
 func newExactFinish(d *driver, p *lp.Linear) *exactFinish { return &exactFinish{d: d, p: p} }
@@ -63,6 +68,13 @@ func (f *exactFinish) offered(x, y []float64) {
 		return
 	}
 	elapsed := refineUnit * float64(work)
+	if d.options.Exact && f.p.Goal == lp.Feasibility && relativeError <= settledError {
+		f.attempt(x, y, func(p exact.Progress) bool { return float64(p.Spent+p.Ahead) <= longCrossover*(elapsed+smallWork) })
+		if d.running() {
+			f.needsCosts, d.ended = true, true
+		}
+		return
+	}
 	if d.options.Exact {
 		f.attempt(x, y, towardsVertex(elapsed, relativeError))
 		f.due, f.dueError = d.work()+work, relativeError/10
@@ -99,6 +111,16 @@ func towardsEpsilon(elapsed, miss float64) func(exact.Progress) bool {
 		}
 		return float64(p.Spent+p.Ahead/2) <= budget
 	}
+}
+
+// withGenericCosts gives a problem costs that single out one vertex, at which the iterates then aim.
+func withGenericCosts(p *lp.Linear) *lp.Linear {
+	costed, random := *p, rand.New(rand.NewPCG(0, 0))
+	costed.Goal, costed.Cost = lp.Minimize, make([]float64, p.A.Cols())
+	for j := range costed.Cost {
+		costed.Cost[j] = 1 + random.Float64()
+	}
+	return &costed
 }
 
 // last is for when refinement has given up.

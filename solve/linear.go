@@ -69,6 +69,9 @@ func (d *driver) solveReduced(r *presolve.Reduction, start func() (x, y []float6
 		l = d.openLedger(r)
 		d.run(d.finishedMethods(p, l, finish), func() (_, _ []float64) { return slices.Clone(x), slices.Clone(y) })
 	}
+	if finish.needsCosts {
+		finish.result = d.findVertex(r)
+	}
 	switch found := finish.result; {
 	case found != nil && found.Status == exact.Infeasible:
 		return r.RestoreProof(found.Dual)
@@ -79,6 +82,15 @@ func (d *driver) solveReduced(r *presolve.Reduction, start func() (x, y []float6
 		return r.RestoreProof(l.Dual)
 	}
 	return r.Restore(l.Primal(), l.Dual)
+}
+
+// findVertex solves a feasibility problem once more, with costs of its own. It returns nil if that fails.
+func (d *driver) findVertex(r *presolve.Reduction) *exact.Result {
+	costed := withGenericCosts(r.ForVertex)
+	l, finish := ledger.NewLinear(costed, 0, d.options.Epsilon, d.pool, d.overdue), newExactFinish(d, costed)
+	d.incumbent, d.ended = l, false
+	d.run(d.finishedMethods(costed, l, finish), func() (x, y []float64) { return nil, nil })
+	return finish.result
 }
 
 func (d *driver) openLedger(r *presolve.Reduction) *ledger.Linear {
