@@ -128,8 +128,8 @@ func (r *linear) runInterior(solver *barrier.Solver, whole bool, x, y []float64)
 			}
 			due = min(inner/2, max(r.Epsilon/2, inner/30))
 		}
-		// Once the bound is good enough, the prices no longer matter.
-		switch step := solver.Step(inner > r.Epsilon || r.missAt(objective) > 1); {
+		// Prices that run off do no harm if no column is left out, or once the bound is good enough.
+		switch step := solver.Step(!whole && (inner > r.Epsilon || r.missAt(objective) > 1)); {
 		case step >= shortStep:
 			short = 0
 		case step > 0:
