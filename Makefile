@@ -33,6 +33,7 @@ test-minio: $(NEEDS_MINIO) ## run the tests, with those against real MinIO
 lint: bin/golangci-lint ## check formatting, types and style
 	@files=$$(git ls-files -co --exclude-standard '*.go' | xargs gofmt -l) && \
 		{ test -z "$$files" || { echo "run gofmt -w on:" $$files; exit 1; }; }
+	go vet -tags minio $(PACKAGES)
 	bin/golangci-lint run $(PACKAGES)
 
 api: bin/apidiff bin/api-$(RELEASE) ## check that the exported Go API of the last release still works

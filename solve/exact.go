@@ -16,6 +16,8 @@ const (
 	smallNonzeros, smallWork = 1 << 14, 5_000_000
 	// One with very few rows first gets widePasses over the matrix, as sifting needs no iterate there.
 	widePasses = 100
+	// Unless a vertex is needed, refinement first has headStart passes, since even a dropped attempt costs dozens.
+	headStart = 1000
 	// refineUnit is the time of a unit of refinement's work, in the simplex method's units.
 	refineUnit = 0.5
 	// An iterate whose relative error is over roughError is tried only after patientPasses over the matrix.
@@ -44,7 +46,12 @@ type exactFinish struct {
 	needsCosts bool
 }
 
-func newExactFinish(d *driver, p *lp.Linear) *exactFinish { return &exactFinish{d: d, p: p} }
+func newExactFinish(d *driver, p *lp.Linear) *exactFinish {
+	if d.options.Exact {
+		return &exactFinish{d: d, p: p}
+	}
+	return &exactFinish{d: d, p: p, due: headStart * (p.A.Nonzeros() + roundCost)}
+}
 
 // first solves a small or very wide problem outright.
 func (f *exactFinish) first() {
