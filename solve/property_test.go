@@ -101,7 +101,7 @@ func (tr *trial) audit(epsilons ...float64) error {
 	return audit(tr.problem, oracle.Claim{
 		Vectors: result.Vectors, Status: string(result.Status),
 		Objective: result.Objective, Bound: result.Bound, Epsilon: tr.options.Epsilon,
-		KeepsLimits: tr.options.Algorithm == solve.Auto && !(tr.large && stalled),
+		KeepsLimits: tr.options.Algorithm == solve.Auto && (!tr.large || !stalled),
 	})
 }
 

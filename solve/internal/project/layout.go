@@ -90,9 +90,10 @@ func (r *Projector) loadColumns(x, y []float64) {
 	}
 	c.each(pool, func(k, j int) {
 		c.weight[k], c.free[k] = c.value[k]+floor*unit[k], c.value[k]
-		if c.value[k] == 0 {
+		switch c.value[k] {
+		case 0:
 			c.free[k] -= c.weight[k] * holdBack * max(0, r.reducedCost(j, y))
-		} else if c.value[k] == c.upper[k] {
+		case c.upper[k]:
 			c.free[k] -= c.weight[k] * holdBack * min(0, r.reducedCost(j, y))
 		}
 	})
