@@ -11,6 +11,7 @@ import (
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -34,6 +35,8 @@ type Spec struct {
 	MemoryLimit int64
 	// Progress, unless nil, is called while loading, by one goroutine at a time.
 	Progress func(Progress)
+	// Ranks is set only in batchlp-mpi. Planning and loading are then collective, and give one rank's part.
+	Ranks *ranks.Group
 }
 
 func checkSpec(spec Spec, schemas []kind.Table) error {

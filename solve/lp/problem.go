@@ -3,7 +3,11 @@
 // Every number is finite and non-negative, except that an upper bound may be +Inf.
 package lp
 
-import "math"
+import (
+	"math"
+
+	"github.com/batchlp/batchlp/internal/ranks"
+)
 
 // Problem is one of *Linear, *FacilityLocation, *VertexCover, *DominatingSet, *Matching and *DensestSubgraph.
 type Problem interface {
@@ -60,6 +64,9 @@ type Linear struct {
 	Slack    Slack
 	// Lower has a bound per column. Nil means 0.
 	Lower []float64
+	// Split is set only in batchlp-mpi, where this is one rank's part of the problem. Solving and checking it
+	// are then collective, vectors are over that part, and a slice is nil on all ranks or on none.
+	Split ranks.Split
 }
 
 // CostAt returns the cost of column j, which is 0 unless the goal is Minimize or Maximize.
@@ -81,6 +88,16 @@ func (p *Linear) RowLowerAt(i int) float64 { return valueOr(p.RowLower, i, 0) }
 
 // RowUpperAt returns the upper bound of row i.
 func (p *Linear) RowUpperAt(i int) float64 { return valueOr(p.RowUpper, i, unbounded) }
+
+// WholeSize is the Size of the problem that p is a part of. It is collective.
+func WholeSize(p Problem) Size {
+	size := p.Size()
+	if linear, ok := p.(*Linear); ok {
+		s := linear.Split
+		return Size{int(s.Total(int64(s.Counted(size.Rows)))), int(s.Total(int64(size.Cols))), s.Total(size.Nonzeros)}
+	}
+	return size
+}
 
 // Size implements Problem.
 func (p *Linear) Size() Size {
