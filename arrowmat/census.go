@@ -46,7 +46,7 @@ func (p *Plan) takeCensus(ctx context.Context) {
 		err := c.scanAll(ctx)
 		if err == nil {
 			p.size = c.footprint()
-			p.Memory, p.MostMemory = p.size.peak(), p.size.peak()
+			p.Memory, p.MostMemory = p.peak(p.size), p.peak(p.size)
 		}
 		again, ok := errors.AsType[*stringsError](err)
 		if !ok {
@@ -115,7 +115,7 @@ func (c *census) addEdges(pairs []uint64, numbers []arrow.Array) {
 func (c *census) footprint() footprint {
 	p := c.plan
 	f := p.size
-	f.listed, f.edges, f.things, f.hashed, f.idBytes = c.listed, c.listed, 0, 0, 0
+	f.listed, f.edges, f.idCounts, f.shared = c.listed, c.listed, idCounts{}, idCounts{}
 	if len(c.spaces) == 1 {
 		pairs, _ := c.pairs.AtMost()
 		f.edges = min(f.edges, pairs)
@@ -127,7 +127,10 @@ func (c *census) footprint() footprint {
 		if i == 0 {
 			f.rows = count
 		}
-		f.addIDs(count, !isSmall(p.edges.Bindings[i], c.listed), s.ids.IsString(), bytes)
+		sparse := !isSmall(p.edges.Bindings[i], c.listed)
+		if f.add(count, sparse, s.ids.IsString(), bytes); i != p.dividedSpace() {
+			f.shared.add(count, sparse, s.ids.IsString(), bytes)
+		}
 	}
 	return f.withRoom(p.edges.Exact)
 }

@@ -2,6 +2,7 @@ package arrowmat
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/limits"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -40,6 +42,8 @@ const (
 	keyBytes = 8
 	// sideBytes is for the numbers of one id's row in a side table, while they are put in order.
 	sideBytes = 48
+	// summedRowBytes is for the buffers in which ranks add up a shared row.
+	summedRowBytes = 16
 )
 
 // footprint is the sizes that decide a job's memory.
@@ -53,13 +57,21 @@ type footprint struct {
 	// listed counts the rows of edges, and edges those left once repeats are merged.
 	listed, edges int64
 	valued        heldNumbers
-	// things counts the ids, of which hashed are not small integers. idBytes is their dictionaries' size.
-	things, hashed, idBytes int64
+	idCounts
+	// shared counts those of the ids that are known to be on every rank.
+	shared idCounts
 	// buffers are the readers', and passing is what else loading may hold for a while.
 	buffers, passing int64
 	// rows counts the things of the first space: rows, clients or vertices.
 	rows int64
+	// threads sizes the buffers in which ranks exchange edges.
+	threads int
+	// wholeShare is set only for one rank's part. It is the working set's share, which the whole problem decides.
+	wholeShare float64
 }
+
+// idCounts has a number of ids, of which hashed are not small integers, and their dictionaries' size.
+type idCounts struct{ things, hashed, idBytes int64 }
 
 // heldNumbers says which of the fields of edges, after its ids, are not all their default.
 type heldNumbers [maxNumbers]bool
@@ -95,13 +107,25 @@ func (f footprint) solving(perEdge int64) int64 {
 		return f.edges*perEdge + linearBytes(nonzeros, rows, cols, false, 1)
 	case kind.Pairs:
 		hasUses := f.valued[2] || f.valued[3]
-		return f.linear(2*f.edges, f.things, f.edges, hasUses)
+		return f.linear(2*f.edges, hasUses)
 	}
-	return f.linear(f.edges, f.rows, f.things-f.rows, f.valued[0])
+	return f.linear(f.edges, f.valued[0])
 }
 
-func (f footprint) linear(nonzeros, rows, cols int64, valued bool) int64 {
-	bytes := linearBytes(nonzeros, rows, cols, valued, f.share(rows, cols))
+// shape is for the kinds that become an lp.Linear.
+func (f footprint) shape() (rows, cols int64) {
+	if f.kind.Form == kind.Pairs {
+		return f.things, f.edges
+	}
+	return f.rows, f.things - f.rows
+}
+
+func (f footprint) linear(nonzeros int64, valued bool) int64 {
+	rows, cols := f.shape()
+	bytes := linearBytes(nonzeros, rows, cols, valued, cmp.Or(f.wholeShare, f.share(rows, cols)))
+	if f.wholeShare > 0 {
+		bytes += f.shared.things * summedRowBytes
+	}
 	if f.kept {
 		bytes += cols * keptColBytes
 	}
@@ -130,8 +154,8 @@ func linearBytes(nonzeros, rows, cols int64, valued bool, share float64) int64 {
 	return entries + rows*rowBytes + cols*colBytes + int64(share*set)
 }
 
-// addIDs counts the ids of one space, which take textBytes if they are strings.
-func (f *footprint) addIDs(count int64, sparse, strings bool, textBytes int64) {
+// add counts the ids of one space, which take textBytes if they are strings.
+func (f *idCounts) add(count int64, sparse, strings bool, textBytes int64) {
 	f.things += count
 	if strings {
 		f.idBytes += 4*count + (4*count+textBytes)*3/2 // Lists of strings grow by half.
@@ -147,6 +171,7 @@ func (f *footprint) addIDs(count int64, sparse, strings bool, textBytes int64) {
 // two orders, a bit and a rank for each small id and, for a table of unknown length, a column in blocks and joined.
 func (f footprint) withRoom(exact bool) footprint {
 	f.idBytes += keyBytes * (f.things - f.hashed)
+	f.shared.idBytes += keyBytes * (f.shared.things - f.shared.hashed)
 	f.passing = f.things*sideBytes + min(4*f.listed, math.MaxInt32)*3/16
 	if !exact && f.valued.count() > 0 {
 		f.passing += f.listed * valueBytes
@@ -190,7 +215,7 @@ func (p *Plan) guess() (low, high footprint) {
 	edges := p.edges
 	low = footprint{
 		kind: p.kind, goal: p.spec.Goal, equations: p.spaces[0].schema.Index("rhs") >= 0,
-		listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads),
+		listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads), threads: p.spec.Threads,
 	}
 	low.valued = p.valued(func(field int, value float64) bool {
 		b := edges.Bindings[2+field]
@@ -216,7 +241,7 @@ func (p *Plan) guess() (low, high footprint) {
 		id, rows := edges.Bindings[i], max(edges.Rows, 1)
 		likely, most := edges.Rows/edgesPerID, edges.Rows*2/int64(len(p.spaces))
 		sparse := id.Bounded && !isSmall(id, rows)
-		span := id.Max - id.Min + 1
+		span, known := id.Max-id.Min+1, true
 		if len(p.spaces) == 1 {
 			other := edges.Bindings[1]
 			id.Bounded, span = id.Bounded && other.Bounded, max(id.Max, other.Max)-min(id.Min, other.Min)+1
@@ -225,7 +250,7 @@ func (p *Plan) guess() (low, high footprint) {
 			id, rows, likely, most = s.side.Bindings[0], max(s.side.Rows, 1), s.side.Rows, s.side.Rows
 		} else if declared := edges.DeclaredIDs(i); declared != nil {
 			likely, most = declared.Rows, declared.Rows
-		} else if id.Bounded && span >= 1 && span <= float64(most) {
+		} else if known = id.Bounded && span >= 1 && span <= float64(most); known {
 			if most = int64(span); most <= rows/4 {
 				likely = most
 			}
@@ -234,8 +259,16 @@ func (p *Plan) guess() (low, high footprint) {
 			low.rows, high.rows = likely, most
 		}
 		length := max(id.Bytes/rows, 8)
-		low.addIDs(likely, sparse, s.ids.IsString(), likely*length*2/3)
-		high.addIDs(most, sparse || !id.Bounded, s.ids.IsString(), most*max(length, longIDBytes))
+		add := func(lowIDs, highIDs *idCounts) {
+			lowIDs.add(likely, sparse, s.ids.IsString(), likely*length*2/3)
+			highIDs.add(most, sparse || !id.Bounded, s.ids.IsString(), most*max(length, longIDBytes))
+		}
+		if add(&low.idCounts, &high.idCounts); i != p.dividedSpace() {
+			add(&low.shared, &high.shared)
+			if !known { // A guess that grows with the edges would have no number of ranks hold a large job.
+				low.shared = idCounts{}
+			}
+		}
 	}
 	return low, high.withRoom(edges.Exact)
 }
@@ -243,13 +276,26 @@ func (p *Plan) guess() (low, high footprint) {
 // estimate sets Memory and MostMemory.
 func (p *Plan) estimate() {
 	low, high := p.guess()
-	p.size, p.Memory, p.MostMemory = low, low.peak(), high.peak()
+	// Ranks may differ in their threads and limits, and must not in what they decide.
+	g := p.spec.Ranks
+	low.buffers, low.threads = slices.Max(ranks.Gather(g, low.buffers)), slices.Max(ranks.Gather(g, low.threads))
+	high.buffers, high.threads = low.buffers, low.threads
+	for _, limit := range ranks.Gather(g, p.spec.MemoryLimit) {
+		if limit > 0 && p.fits(limit) {
+			p.spec.MemoryLimit = limit
+		}
+	}
+	p.size, p.Memory, p.MostMemory = low, p.peak(low), p.peak(high)
 	if slices.ContainsFunc(p.Tables, func(t TableSummary) bool { return !t.Exact }) {
 		p.MostMemory *= 2
 	}
 }
 
+// peak is what each of the plan's ranks needs for a job of that size.
+func (p *Plan) peak(whole footprint) int64 { return whole.part(p.spec.Ranks.Size()).peak() }
+
 // Fits returns a fault.Data error, with the size needed, if the estimate is past the spec's MemoryLimit.
+// Ranks all go by the least of their limits, and so get the same answer.
 func (p *Plan) Fits() error {
 	if p.fits(p.Memory) {
 		return nil
@@ -266,8 +312,15 @@ func (p *Plan) tooLarge(least int64) error {
 	if most := limits.SizeAtLeast(p.MostMemory); p.MostMemory > least && most != limits.SizeAtLeast(least) {
 		need += " to " + most
 	}
-	return fault.Data.Errorf("the job needs %s of memory, but may use only %s; raise memory_limit, the container's limit or ulimit, or split the problem",
-		need, limits.SizeAtMost(p.memoryLimit()))
+	where, orRanks, size := "", "", p.spec.Ranks.Size()
+	if size > 1 {
+		where = fmt.Sprintf(" on each of its %d ranks", size)
+	}
+	if count := p.RanksNeeded(p.memoryLimit()); count > size {
+		orRanks = fmt.Sprintf(", or run it on %d or more ranks of batchlp-mpi (docs/mpi.md)", count)
+	}
+	return fault.Data.Errorf("the job needs %s of memory%s, but may use only %s; raise memory_limit, the container's limit or ulimit, or split the problem%s",
+		need, where, limits.SizeAtMost(p.memoryLimit()), orRanks)
 }
 
 // memoryLimit bounds the loader even where the spec does not, since a file may claim any number of rows.

@@ -120,6 +120,17 @@ func (p *Plan) where(table string) string {
 // spaceOf returns the space of the first or second id in edges.
 func (p *Plan) spaceOf(field int) int { return min(field, len(p.spaces)-1) }
 
+// dividedSpace is the one whose ids ranks share out, or −1 for a kind that runs only on one machine.
+func (p *Plan) dividedSpace() int {
+	switch p.kind.Form {
+	case kind.Matrix:
+		return 1
+	case kind.Pairs:
+		return 0
+	}
+	return -1
+}
+
 func (p *Plan) matchIDs() (err error) {
 	for field := range 2 {
 		s := &p.spaces[p.spaceOf(field)]
