@@ -15,15 +15,20 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
 // batch runs jobs within one budget. The budget is cut into slots, each of one core and an equal
 // part of the memory, and a job holds enough slots for both its threads and its estimated size.
+// On several ranks the budget is each rank's, and a job holds all of it.
 type batch struct {
 	entries []entry
 	options Options
-	cores   int
+	ranks   *ranks.Group
+	// cancel ends the context that the batch runs in.
+	cancel context.CancelCauseFunc
+	cores  int
 	// memory is 0 where no limit is known.
 	memory int64
 	slots  *semaphore.Weighted
@@ -39,17 +44,17 @@ type storeKey struct {
 	pathStyle string
 }
 
-func newBatch(entries []entry, options Options) *batch {
-	b := &batch{entries: entries, options: options, stores: map[storeKey]store.Store{}}
+func newBatch(entries []entry, options Options, cancel context.CancelCauseFunc) *batch {
+	b := &batch{entries: entries, options: options, ranks: options.Ranks, cancel: cancel, stores: map[storeKey]store.Store{}}
 	threads, memory := options.Threads, options.MemoryLimit
-	if len(entries) == 1 && entries[0].settings != nil {
+	if len(entries) == 1 && entries[0].Settings != nil {
 		// For a lone job, the flags replace the manifest's settings, which are then the whole budget.
-		m := entries[0].settings
+		m := entries[0].Settings
 		threads, memory = cmp.Or(threads, m.Threads), cmp.Or(memory, int64(m.MemoryLimit))
 		m.Threads, m.MemoryLimit = threads, manifest.Bytes(memory)
 	}
-	b.cores = cmp.Or(threads, limits.Cores())
-	b.memory = limits.Least(memory, limits.Memory())
+	cores, room := limits.Share(b.ranks)
+	b.cores, b.memory = cmp.Or(threads, cores), limits.Least(memory, room)
 	b.slots = semaphore.NewWeighted(int64(b.cores))
 	if options.TuneRuntime {
 		b.heap = limits.NewHeap(b.memory)
@@ -73,9 +78,13 @@ func (b *batch) run(ctx context.Context) []Outcome {
 			finish(Outcome{Job: e.Job, Err: e.err})
 			continue
 		}
+		if b.ranks != nil {
+			finish(b.runTogether(ctx, e))
+			continue
+		}
 		slots := b.firstShare(e)
 		if b.slots.Acquire(ctx, int64(slots)) != nil {
-			finish(Outcome{Job: e.Job, Err: interrupted(ctx, "the job was not started")})
+			finish(notStarted(ctx, e))
 			continue
 		}
 		running.Go(func() { finish(b.runInSlots(ctx, e, slots)) })
@@ -84,9 +93,21 @@ func (b *batch) run(ctx context.Context) []Outcome {
 	return outcomes
 }
 
+// runTogether runs a job on all ranks.
+func (b *batch) runTogether(ctx context.Context, e entry) Outcome {
+	if b.isInterrupted(ctx) {
+		return notStarted(ctx, e)
+	}
+	return b.attempt(ctx, e, b.cores)
+}
+
+func notStarted(ctx context.Context, e entry) Outcome {
+	return Outcome{Job: e.Job, Err: interrupted(ctx, "the job was not started")}
+}
+
 // firstShare gives each job one core while there are more jobs than cores, as that wastes the least.
 func (b *batch) firstShare(e entry) int {
-	return min(b.cores, cmp.Or(e.settings.Threads, max(1, b.cores/len(b.entries))))
+	return min(b.cores, cmp.Or(e.Settings.Threads, max(1, b.cores/len(b.entries))))
 }
 
 // slotsFor returns how many slots hold this many bytes.
@@ -113,7 +134,7 @@ func (b *batch) runInSlots(ctx context.Context, e entry, slots int) Outcome {
 			return outcome
 		}
 		if slots = int(more); b.slots.Acquire(ctx, int64(slots)) != nil {
-			return Outcome{Job: e.Job, Err: interrupted(ctx, "the job was not started")}
+			return notStarted(ctx, e)
 		}
 	}
 }
@@ -121,7 +142,9 @@ func (b *batch) runInSlots(ctx context.Context, e entry, slots int) Outcome {
 func (b *batch) attempt(ctx context.Context, e entry, slots int) (outcome Outcome) {
 	j := b.newJob(e, slots)
 	defer func() {
-		if p := recover(); p != nil {
+		if p := recover(); p != nil && b.ranks != nil {
+			panic(p) // This rank is out of step, and only its end frees the others.
+		} else if p != nil {
 			j.outcome.Err = fault.Internal.Errorf("internal fault, please report it: %v\n%s", p, debug.Stack())
 		}
 		outcome = j.outcome

@@ -77,7 +77,7 @@ func (j *job) certificate(model *arrowmat.Model, a answer) *results.Certificate 
 	for _, input := range j.plan.Objects {
 		c.Inputs = append(c.Inputs, results.Input(input))
 	}
-	c.Solver.Algorithm, c.Solver.Threads = j.settings.Algorithm, j.threads
+	c.Solver.Algorithm, c.Solver.Threads, c.Solver.Ranks = j.settings.Algorithm, j.threads, j.ranks.Size()
 	for _, stage := range a.Stages {
 		c.Solver.AddStage(results.Stage{Name: stage.Name, Seconds: stage.Elapsed.Seconds(), Work: stage.Work, Rounds: stage.Rounds})
 	}

@@ -18,9 +18,10 @@ import (
 )
 
 // entry is a job that is ready to plan or, if err is set, one that cannot run.
+// Its exported fields pass between ranks as JSON.
 type entry struct {
 	Job
-	settings *manifest.Manifest
+	Settings *manifest.Manifest
 	err      error
 }
 
@@ -40,8 +41,8 @@ func gather(ctx context.Context, refs []string, options Options) ([]entry, error
 	for i := range entries {
 		e := &entries[i]
 		if e.err == nil {
-			e.err = options.override(e.settings)
-			e.Output = e.settings.Output
+			e.err = options.override(e.Settings)
+			e.Output = e.Settings.Output
 		} else if options.Shards > 1 && fault.KindOf(e.err) == fault.Temporary {
 			return nil, e.err // other shards may have read it, and would number the jobs differently
 		}
@@ -131,7 +132,7 @@ func expand(ctx context.Context, st store.Store, file entry, vars manifest.Vars)
 	}
 	entries := make([]entry, len(all))
 	for i, m := range all {
-		entries[i] = entry{Job: Job{Name: m.Name, Manifest: m.Source}, settings: m}
+		entries[i] = entry{Job: Job{Name: m.Name, Manifest: m.Source}, Settings: m}
 	}
 	return entries
 }
@@ -174,7 +175,7 @@ func refuseSharedOutputs(entries []entry) {
 		if e.err != nil || e.Output == "" {
 			continue
 		}
-		key := e.settings.Storage.Endpoint + " " + store.Join(e.Output, "")
+		key := e.Settings.Storage.Endpoint + " " + store.Join(e.Output, "")
 		rival, taken := first[key]
 		if !taken {
 			first[key] = e

@@ -12,15 +12,18 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
 )
 
-// job is one attempt at one job.
+// job is one attempt at one job. On several ranks all take the same path through it, so each branch rests
+// on what they have agreed: an error of a collective call, a certificate, or a context's end on any rank.
 type job struct {
 	batch          *batch
+	ranks          *ranks.Group
 	settings       *manifest.Manifest
 	store          store.Store
 	slots, threads int
@@ -40,10 +43,10 @@ type job struct {
 func (b *batch) newJob(e entry, slots int) *job {
 	unknown := math.NaN()
 	return &job{
-		batch: b, settings: e.settings, store: b.storeFor(e.settings),
-		slots: slots, threads: min(slots, cmp.Or(e.settings.Threads, slots)),
+		batch: b, ranks: b.ranks, settings: e.Settings, store: b.storeFor(e.Settings),
+		slots: slots, threads: min(slots, cmp.Or(e.Settings.Threads, slots)),
 		started: time.Now(), outcome: Outcome{Job: e.Job},
-		progress: Progress{Job: e.Job, Epsilon: e.settings.Epsilon, Best: solve.Progress{Objective: unknown, Bound: unknown, Gap: unknown}},
+		progress: Progress{Job: e.Job, Epsilon: e.Settings.Epsilon, Best: solve.Progress{Objective: unknown, Bound: unknown, Gap: unknown}},
 	}
 }
 
@@ -84,7 +87,7 @@ func (j *job) loadAndSolve(ctx, work context.Context) error {
 	}
 	model, err := j.plan.Load(work)
 	if err == nil {
-		err = checkWritable(work, j.store, j.settings.Output)
+		err = j.checkWritable(work)
 	}
 	if err != nil {
 		return j.cutShort(ctx, work, err)
@@ -96,19 +99,20 @@ func (j *job) loadAndSolve(ctx, work context.Context) error {
 	start := j.startingPoint(work, model)
 	loosen := j.batch.heap.Tighten(model.Memory)
 
-	loaded := time.Now()
+	loaded, sentBefore := time.Now(), j.ranks.Sent()
 	result, err := j.solve(ctx, work, model, start.vectors)
 	loosen()
 	if err != nil {
 		return err
 	}
 	seconds := results.Seconds{Load: loaded.Sub(j.started).Seconds(), Solve: time.Since(loaded).Seconds()}
-	wasInterrupted := ctx.Err() != nil
+	sent := j.ranks.Sent() - sentBefore
+	wasInterrupted := j.batch.isInterrupted(ctx)
 
 	j.enter(Writing)
 	j.batch.heap.Settle(model.Memory)
 	certificate := j.certificate(model, result)
-	certificate.Seconds, certificate.Solver.WarmStart = seconds, start.origin
+	certificate.Seconds, certificate.Solver.WarmStart, certificate.Solver.BytesSent = seconds, start.origin, sent
 	vectors := results.Vectors(model, &result.Vectors)
 	if wasInterrupted {
 		return j.checkpoint(ctx, certificate, vectors)
@@ -129,18 +133,24 @@ func (j *job) withinTimeLimit(ctx context.Context) (context.Context, context.Can
 // cutShort explains an error from before the solve by the interruption or time limit that caused it.
 func (j *job) cutShort(ctx, work context.Context, err error) error {
 	switch {
-	case ctx.Err() != nil:
+	case j.batch.isInterrupted(ctx):
 		return interrupted(ctx, "the inputs were not yet loaded, and nothing was written")
-	case work.Err() != nil:
+	case j.hasEnded(work):
 		return fmt.Errorf("%w after %s, before the inputs were loaded, and nothing was written; raise it", errTimeLimit, j.settings.TimeLimit)
 	}
 	return err
 }
 
+// hasEnded reports whether ctx has ended on any rank.
+func (j *job) hasEnded(ctx context.Context) bool { return j.ranks.Any(ctx.Err() != nil) }
+
 // prepare pins the inputs, and reports whether the output already has a whole and finished result for them.
 func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
+	if err := checkDivisible(j.settings); err != nil && j.ranks != nil {
+		return false, err
+	}
 	spec := j.settings.Spec()
-	spec.Threads, spec.MemoryLimit = j.threads, j.memoryLimit()
+	spec.Threads, spec.MemoryLimit, spec.Ranks = j.threads, j.memoryLimit(), j.ranks
 	spec.Progress = func(p arrowmat.Progress) {
 		j.progress.Rows, j.progress.Bytes, j.progress.TotalBytes = p.Rows, p.Bytes, p.TotalBytes
 		j.batch.report(j.progress)
@@ -152,7 +162,7 @@ func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
 		return false, err
 	}
 	j.fingerprint = fingerprint(j.settings, j.plan, results.Rules)
-	if j.output, err = results.Open(j.store, j.settings.Output); err != nil {
+	if j.output, err = results.OpenOn(j.ranks, j.store, j.settings.Output); err != nil {
 		return false, err
 	}
 	j.committed, err = j.output.Committed(ctx)

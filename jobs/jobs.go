@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -47,6 +48,10 @@ type Options struct {
 	// The job waits for them, so they should be quick.
 	Progress func(Progress)
 	Done     func(Outcome)
+
+	// Ranks is set only in batchlp-mpi. All ranks then make the same call, and take each job together.
+	// Threads and MemoryLimit are for each rank.
+	Ranks *ranks.Group
 }
 
 // Job identifies one job of a run.
@@ -140,11 +145,7 @@ func (o Outcome) ExitCode() int {
 	case certify.Stopped:
 		return exitStopped
 	case Interrupted:
-		var cause interface{ ExitCode() int }
-		if errors.As(o.Err, &cause) {
-			return cause.ExitCode()
-		}
-		return exitInterrupted
+		return exitCodeOf(o.Err)
 	}
 	return int(fault.KindOf(o.Err))
 }
@@ -155,9 +156,11 @@ func (o Outcome) ExitCode() int {
 //
 // When ctx ends, running jobs save their best vectors for the next attempt, which may take up to 25 s.
 func Run(ctx context.Context, manifests []string, options Options) ([]Outcome, error) {
-	entries, err := gather(ctx, manifests, options)
+	entries, err := gatherOnFirst(ctx, manifests, options)
 	if err != nil {
 		return nil, err
 	}
-	return newBatch(entries, options).run(ctx), nil
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	return newBatch(entries, options, cancel).run(ctx), nil
 }

@@ -134,7 +134,7 @@ func TestAResultOfTheFirstRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
 			t.Fatal(err)
 		}
 		c := first.Certificate
-		c.Rules, c.Fingerprint = firstRules, fingerprint(entries[0].settings, checks[0].Plan, firstRules)
+		c.Rules, c.Fingerprint = firstRules, fingerprint(entries[0].Settings, checks[0].Plan, firstRules)
 		test.edit(c)
 		data, _ := json.Marshal(c)
 		if err := os.WriteFile(filepath.Join(first.Output, "certificate.json"), data, 0o644); err != nil {

@@ -43,7 +43,7 @@ func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []res
 		j.warn("this attempt ran out of time, so the finished run %s stays", standing.Run)
 	}
 	j.outcome.Certificate = standing
-	if err != nil && writing.Err() != nil {
+	if err != nil && j.hasEnded(writing) && j.batch.isInterrupted(ctx) {
 		return interrupted(ctx, "writing did not finish in time")
 	}
 	if err == nil {
@@ -55,7 +55,7 @@ func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []res
 // keepCommitted ends a job with the result that is there, finishing what a killed run may have left undone.
 func (j *job) keepCommitted(ctx context.Context) error {
 	j.outcome.Certificate, j.outcome.Unchanged, j.outcome.Warnings = j.committed, true, j.committed.Warnings
-	if err := j.output.Mend(ctx); ctx.Err() != nil && err != nil {
+	if err := j.output.Mend(ctx); err != nil && j.batch.isInterrupted(ctx) {
 		return interrupted(ctx, "the result stands")
 	} else if err != nil {
 		return fmt.Errorf("the result is up to date, but its copy in latest/ could not be checked: %w", err)
@@ -65,7 +65,7 @@ func (j *job) keepCommitted(ctx context.Context) error {
 }
 
 func (j *job) prune(ctx context.Context) {
-	if _, err := j.output.Prune(ctx, j.settings.Keep); err != nil && ctx.Err() == nil {
+	if _, err := j.output.Prune(ctx, j.settings.Keep); err != nil && !j.hasEnded(ctx) {
 		j.warn("old runs were not pruned: %v", err)
 	}
 }

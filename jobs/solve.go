@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
@@ -62,7 +64,7 @@ func (j *job) spareMemory(model *arrowmat.Model) int64 {
 	if share == 0 {
 		return 0
 	}
-	return max(share-model.Memory, 1)
+	return max(share-slices.Max(ranks.Gather(j.ranks, model.Memory)), 1)
 }
 
 // checkAlgorithm refuses, before anything is loaded, what the paper's algorithms do not cover.

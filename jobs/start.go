@@ -56,13 +56,13 @@ func (j *job) startingPoint(ctx context.Context, model *arrowmat.Model) start {
 }
 
 func (j *job) warnOfStart(ctx context.Context, uri string, err error) {
-	if err != nil && ctx.Err() == nil {
+	if err != nil && !j.hasEnded(ctx) {
 		j.warn("could not start from %s: %v", uri, err)
 	}
 }
 
 func (j *job) readOtherOutput(ctx context.Context, model *arrowmat.Model, uri string) (start, error) {
-	output, err := results.Open(j.store, uri)
+	output, err := results.OpenOn(j.ranks, j.store, uri)
 	if err != nil {
 		return start{}, err
 	}

@@ -105,6 +105,10 @@ type File struct {
 type Solver struct {
 	Algorithm string `json:"algorithm"`
 	Threads   int    `json:"threads"`
+	// Ranks counts the processes, each with those threads. It is 0 from a release that did not state it.
+	Ranks int `json:"ranks,omitempty"`
+	// BytesSent is what the first of several ranks sent to the others during the solve.
+	BytesSent int64 `json:"bytes_sent,omitempty"`
 	// Work and Rounds are the sums over Stages, which AddStage keeps.
 	Work   int64   `json:"work"`
 	Rounds int64   `json:"rounds"`

@@ -16,6 +16,10 @@ import (
 // that is so already. Call it even when there is nothing to solve: the last run may have been killed
 // between its commit and its copies.
 func (o *Output) Mend(ctx context.Context) error {
+	return o.ranks.OnFirst(func() error { return o.alone().mend(ctx) })
+}
+
+func (o *Output) mend(ctx context.Context) error {
 	c, err := o.Committed(ctx)
 	if fault.KindOf(err) == fault.Missing {
 		return nil

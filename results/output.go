@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
@@ -33,26 +34,39 @@ const maxCertificateBytes = 512 << 20
 type Output struct {
 	store store.Store
 	uri   string
+	ranks *ranks.Group
 }
 
 // Open returns the output folder at a local path or an s3:// URI, which need not exist yet.
 // A nil store means one that the AWS_* variables and profiles configure.
-func Open(st store.Store, uri string) (*Output, error) {
-	uri, err := store.Abs(uri)
+func Open(st store.Store, uri string) (*Output, error) { return OpenOn(nil, st, uri) }
+
+// OpenOn is Open for the ranks of one job. It is collective, and so are the Output's methods but URI.
+// The first rank alone reads and commits certificates, and all get its answers.
+func OpenOn(g *ranks.Group, st store.Store, uri string) (*Output, error) {
+	uri, err := ranks.FromFirst(g, func() (string, error) { return store.Abs(uri) })
 	if err != nil {
 		return nil, err
 	}
 	if st == nil {
 		st = store.New(store.Config{})
 	}
-	return &Output{store: st, uri: uri}, nil
+	return &Output{store: st, uri: uri, ranks: g}, nil
 }
+
+// alone is the folder for what one rank does by itself.
+func (o *Output) alone() *Output { return &Output{store: o.store, uri: o.uri} }
 
 // OpenResult opens one result: the committed one of an output folder, or that in OUTPUT/runs/<id>.
 // The path of either's certificate will do as well. Its errors are those of Open and Committed, and
 // the Output is nil only with those of Open.
 func OpenResult(ctx context.Context, st store.Store, uri string) (*Output, *Certificate, error) {
-	uri, err := store.Abs(uri)
+	return OpenResultOn(ctx, nil, st, uri)
+}
+
+// OpenResultOn is to OpenResult what OpenOn is to Open.
+func OpenResultOn(ctx context.Context, g *ranks.Group, st store.Store, uri string) (*Output, *Certificate, error) {
+	uri, err := ranks.FromFirst(g, func() (string, error) { return store.Abs(uri) })
 	if err != nil {
 		return nil, nil, err
 	}
@@ -60,7 +74,7 @@ func OpenResult(ctx context.Context, st store.Store, uri string) (*Output, *Cert
 	if before, found := strings.CutSuffix(folder, "/"+runsFolder+"/"+path.Base(folder)); found && runPattern.MatchString(path.Base(folder)) {
 		folder, run = before, path.Base(folder)
 	}
-	o, err := Open(st, folder+"/")
+	o, err := OpenOn(g, st, folder+"/")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -102,15 +116,17 @@ func (o *Output) Run(ctx context.Context, id string) (*Certificate, error) {
 }
 
 func (o *Output) readCertificate(ctx context.Context, path string) (*Certificate, error) {
-	uri := o.URI(path)
-	data, _, err := store.ReadFile(ctx, o.store, uri, maxCertificateBytes)
-	if fault.KindOf(err) == fault.Missing && path == certificateName {
-		return nil, fault.Missing.Errorf("%s holds no result, as it has no %s; give the folder that the job's manifest names as `output`", o.uri, path)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return decode(uri, data)
+	return ranks.FromFirst(o.ranks, func() (*Certificate, error) {
+		uri := o.URI(path)
+		data, _, err := store.ReadFile(ctx, o.store, uri, maxCertificateBytes)
+		if fault.KindOf(err) == fault.Missing && path == certificateName {
+			return nil, fault.Missing.Errorf("%s holds no result, as it has no %s; give the folder that the job's manifest names as `output`", o.uri, path)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return decode(uri, data)
+	})
 }
 
 // Vector returns the file of one of c's outputs, pinned for arrowmat to read, once its SHA-256 has
@@ -120,11 +136,17 @@ func (o *Output) Vector(ctx context.Context, c *Certificate, name string) (store
 	if !ok {
 		return store.Object{}, fault.Data.Errorf("the result in %s has no output %q", o.uri, name)
 	}
-	obj, err := o.locate(ctx, file)
+	obj, err := ranks.FromFirst(o.ranks, func() (store.Object, error) {
+		obj, err := o.locate(ctx, file)
+		if err != nil {
+			return obj, err
+		}
+		return obj, o.checkContent(ctx, obj, file)
+	})
 	if err != nil {
 		return obj, err
 	}
-	return obj, o.checkContent(ctx, obj, file)
+	return obj, store.CheckShared(ctx, o.ranks, o.store, obj.URI, "the output "+o.uri)
 }
 
 // Intact returns the first error that Vector gives for one of c's outputs.

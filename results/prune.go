@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
@@ -26,6 +27,10 @@ type runFiles struct {
 // and those that were never finished. It spares the checkpoint, runs younger than GracePeriod and every
 // file that batchlp did not write. A keep of 0 keeps everything. It returns the ids of the deleted runs.
 func (o *Output) Prune(ctx context.Context, keep int) ([]string, error) {
+	return ranks.FromFirst(o.ranks, func() ([]string, error) { return o.alone().prune(ctx, keep) })
+}
+
+func (o *Output) prune(ctx context.Context, keep int) ([]string, error) {
 	if keep <= 0 {
 		return nil, nil
 	}
@@ -75,7 +80,7 @@ func (o *Output) listRuns(ctx context.Context) (map[string]runFiles, error) {
 			continue
 		case name == certificateName:
 			run.uris, run.finished = slices.Insert(run.uris, 0, obj.URI), true
-		case isVectorFile(name) || store.IsPartial(name):
+		case isVectorFile(name) || isPartFile(name) || store.IsPartial(name):
 			run.uris = append(run.uris, obj.URI)
 		default:
 			continue

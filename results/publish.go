@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/solve/certify"
 )
@@ -24,10 +25,14 @@ const maxRounds = 30
 // with the same Fingerprint is committed, which stays. If the certificate comes with an error, it is
 // committed but latest/ may lag until the next Mend.
 func (o *Output) Publish(ctx context.Context, c *Certificate, vectors []Vector) (*Certificate, error) {
-	if _, _, err := o.current(ctx, certificateName); err != nil {
+	if err := o.writeRun(ctx, certificateName, c, vectors); err != nil {
 		return nil, err
 	}
-	data, err := o.writeVectors(ctx, c, vectors)
+	return ranks.FromFirst(o.ranks, func() (*Certificate, error) { return o.alone().publishRun(ctx, c) })
+}
+
+func (o *Output) publishRun(ctx context.Context, c *Certificate) (*Certificate, error) {
+	data, err := encode(c)
 	if err != nil {
 		return nil, err
 	}
@@ -107,14 +112,16 @@ func (o *Output) current(ctx context.Context, name string) (*Certificate, store.
 // SaveCheckpoint writes the vectors to a new run folder and c to checkpoint.json, for the next attempt
 // to start from. The committed result and latest/ stay as they are. It sets the fields that Publish does.
 func (o *Output) SaveCheckpoint(ctx context.Context, c *Certificate, vectors []Vector) error {
-	if _, _, err := o.current(ctx, checkpointName); err != nil {
+	if err := o.writeRun(ctx, checkpointName, c, vectors); err != nil {
 		return err
 	}
-	data, err := o.writeVectors(ctx, c, vectors)
-	if err != nil {
-		return err
-	}
-	return o.put(ctx, checkpointName, data, store.Condition{})
+	return o.ranks.OnFirst(func() error {
+		data, err := encode(c)
+		if err != nil {
+			return err
+		}
+		return o.put(ctx, checkpointName, data, store.Condition{})
+	})
 }
 
 // dropCheckpoint ignores failure, since a checkpoint is only ever a starting point.

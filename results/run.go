@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 )
 
@@ -42,25 +43,28 @@ func isVectorFile(name string) bool {
 	return ok && kind.IsOutput(vector)
 }
 
-// writeVectors fills a new run folder, records it in c, and returns c as it is to be stored.
-func (o *Output) writeVectors(ctx context.Context, c *Certificate, vectors []Vector) ([]byte, error) {
-	start := time.Now()
-	id := newRunID(start)
+// writeRun fills a new run folder and records it in c, which is then to be stored under that name.
+func (o *Output) writeRun(ctx context.Context, name string, c *Certificate, vectors []Vector) error {
 	for _, vector := range vectors {
 		if !kind.IsOutput(vector.Name) {
-			return nil, fmt.Errorf("%q is not the name of an output", vector.Name)
+			return fmt.Errorf("%q is not the name of an output", vector.Name)
 		}
 	}
-	files := make([]File, len(vectors))
-	group, ctx := errgroup.WithContext(ctx)
-	for i, vector := range vectors {
-		group.Go(func() (err error) {
-			files[i], err = o.writeVector(ctx, runPath(id, vector.Name+vectorSuffix), vector)
-			return err
-		})
+	start := time.Now()
+	id, err := ranks.FromFirst(o.ranks, func() (string, error) {
+		_, _, err := o.current(ctx, name)
+		return newRunID(start), err
+	})
+	if err != nil {
+		return err
 	}
-	if err := group.Wait(); err != nil {
-		return nil, err
+	write := o.writeVectors
+	if o.ranks != nil {
+		write = o.writeInParts
+	}
+	files, err := write(ctx, id, vectors)
+	if err != nil {
+		return err
 	}
 	c.Format, c.Run, c.Created = Format, id, start.UTC().Truncate(time.Millisecond)
 	c.Outputs = make(map[string]File, len(files))
@@ -68,7 +72,19 @@ func (o *Output) writeVectors(ctx context.Context, c *Certificate, vectors []Vec
 		c.Outputs[vectors[i].Name] = file
 	}
 	c.Seconds.Write = time.Since(start).Seconds()
-	return encode(c)
+	return nil
+}
+
+func (o *Output) writeVectors(ctx context.Context, run string, vectors []Vector) ([]File, error) {
+	files := make([]File, len(vectors))
+	group, ctx := errgroup.WithContext(ctx)
+	for i, vector := range vectors {
+		group.Go(func() (err error) {
+			files[i], err = o.writeVector(ctx, runPath(run, vector.Name+vectorSuffix), vector)
+			return err
+		})
+	}
+	return files, group.Wait()
 }
 
 // writeVector streams one file to the store, hashing it on the way.

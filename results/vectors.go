@@ -3,13 +3,16 @@ package results
 import (
 	"io"
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Vectors returns the outputs that v gives, keyed by the model's ids.
+// Vectors returns the outputs that v gives, keyed by the model's ids. Those of one rank's part
+// are for an Output that is opened on those ranks.
 func Vectors(model *arrowmat.Model, v *lp.Vectors) []Vector {
 	var vectors []Vector
 	for _, name := range model.Outputs(v) {
@@ -31,7 +34,7 @@ func BlameOf(model *arrowmat.Model, report certify.Report) *Blame {
 	if report.Status != certify.Infeasible && report.Status != certify.Unbounded {
 		return nil
 	}
-	return &Blame{Rows: named(report.BlamedRows, model.DualID), Cols: named(report.BlamedCols, model.PrimalID)}
+	return &Blame{Rows: named(model, report.BlamedRows, model.DualID), Cols: named(model, report.BlamedCols, model.PrimalID)}
 }
 
 // WorstRowsOf names a report's worst rows by the model's ids. It is nil if the report is of no primal.
@@ -39,12 +42,22 @@ func WorstRowsOf(model *arrowmat.Model, report certify.Report) []string {
 	if math.IsNaN(report.Violation) {
 		return nil
 	}
-	return orEmpty(named(report.WorstRows, model.DualID))
+	return orEmpty(named(model, report.WorstRows, model.DualID))
 }
 
-func named(positions []int, id func(int) string) (ids []string) {
+// named asks the other ranks for the positions that are −1 here, as they hold those.
+func named(model *arrowmat.Model, positions []int, id func(int) string) (ids []string) {
+	var g *ranks.Group
+	if linear, ok := model.Problem.(*lp.Linear); ok {
+		g = linear.Split.Group
+	}
 	for _, position := range positions {
-		ids = append(ids, id(position))
+		var own []byte
+		if position >= 0 {
+			own = []byte(id(position))
+		}
+		owner := slices.Index(ranks.Gather(g, position >= 0), true)
+		ids = append(ids, string(ranks.Broadcast(g, owner, own)))
 	}
 	return ids
 }

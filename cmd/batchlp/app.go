@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/batchlp/batchlp/internal/buildinfo"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/text"
 )
 
@@ -29,12 +31,25 @@ type exitStatus int
 func (e exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
 
 // execute runs one command line, whose first word is the program's name, and returns its exit code.
+// Of several ranks the first alone prints, and all return its code.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	g := ranksOf(ctx)
+	if !g.First() {
+		stdout, stderr = io.Discard, io.Discard
+	}
+	err := checkSameArguments(g, args)
 	app := newApp(stdout, stderr)
-	args, err := flagsFirst(app, args)
+	if err == nil {
+		args, err = flagsFirst(app, args)
+	}
 	if err == nil {
 		err = app.RunContext(ctx, args)
 	}
+	return ranks.Gather(g, exitCode(withAnySignal(ctx), err, stderr))[0]
+}
+
+// exitCode prints an error that is yet to be told.
+func exitCode(ctx context.Context, err error, stderr io.Writer) int {
 	if err == nil {
 		return 0
 	}
@@ -88,6 +103,9 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 func adopt(verb *cli.Command) *cli.Command {
 	verb.OnUsageError = usageError
 	verb.HideHelpCommand = true // or a file named "help" or "h" could not be an argument
+	if !slices.Contains(collectiveVerbs, verb.Name) {
+		verb.Action = onFirstRank(verb.Action)
+	}
 	if verb.UsageText == "" {
 		verb.UsageText = strings.TrimSpace("batchlp " + verb.Name + " [flags] " + verb.ArgsUsage)
 	}

@@ -30,7 +30,14 @@ func jobFlags() []cli.Flag {
 	}, manifestFlags())
 }
 
+// jobOptions is collective, as a flag may come from a variable that only some ranks have.
 func jobOptions(c *cli.Context) (jobs.Options, error) {
+	options, err := readJobFlags(c)
+	options.Ranks = ranksOf(c.Context)
+	return options, options.Ranks.Agree(err)
+}
+
+func readJobFlags(c *cli.Context) (jobs.Options, error) {
 	if c.NArg() == 0 {
 		return jobs.Options{}, usageError(c, fmt.Errorf("%s needs a MANIFEST", c.Command.Name), true)
 	}

@@ -54,15 +54,19 @@ Examples:
 func runJobs(c *cli.Context) error {
 	// A log reader that goes away must not cost the result.
 	signal.Ignore(syscall.SIGPIPE)
-	monitor, err := newMonitor(c.String("log"), c.App.ErrWriter)
-	if err != nil {
+	g, format := ranksOf(c.Context), c.String("log")
+	if !g.First() {
+		format = "text" // It is not shown.
+	}
+	monitor, err := newMonitor(format, c.App.ErrWriter)
+	if err := g.Agree(err); err != nil {
 		return err
 	}
 	r := &run{cli: c, monitor: monitor}
 	outcomes, err := r.all()
 	monitor.Close()
 	status := r.conclude(outcomes, err)
-	if path := c.String("termination-log"); path != "" {
+	if path := c.String("termination-log"); path != "" && g.First() {
 		// Written in place, since Kubernetes mounts this one file.
 		if err := os.WriteFile(path, []byte(display.TerminationMessage(outcomes, err)), 0o644); err != nil {
 			monitor.Warn("", fmt.Errorf("no termination message: %w", err))
@@ -101,10 +105,11 @@ func (r *run) all() ([]jobs.Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	if address := r.cli.String("pushgateway"); address != "" {
-		if r.gateway, err = metrics.NewGateway(address); err != nil {
-			return nil, fault.Usage.Errorf("--pushgateway: %w", err)
-		}
+	if address := r.cli.String("pushgateway"); address != "" && options.Ranks.First() {
+		r.gateway, err = metrics.NewGateway(address)
+	}
+	if err := options.Ranks.Agree(err); err != nil {
+		return nil, fault.Usage.Errorf("--pushgateway: %w", err)
 	}
 	options.Force, options.Progress, options.Done = r.cli.Bool("force"), r.monitor.Progress, r.done
 	return jobs.Run(r.cli.Context, r.cli.Args().Slice(), options)
@@ -127,7 +132,7 @@ func (r *run) done(o jobs.Outcome) {
 // conclude prints the summary and returns the exit status.
 func (r *run) conclude(outcomes []jobs.Outcome, err error) error {
 	if err != nil {
-		code, err := explain(r.cli.Context, err)
+		code, err := explain(withAnySignal(r.cli.Context), err)
 		r.monitor.Fail(err, code)
 		return exitStatus(code)
 	}

@@ -15,15 +15,16 @@ func validateCommand() *cli.Command {
 		Name:      "validate",
 		Usage:     "check manifests, access and schemas, and estimate memory, without solving",
 		ArgsUsage: "MANIFEST...",
-		Description: `Shows which column each field is read from. It reads only the files' metadata unless --load is given,
-and exits with the code that run would give for the same fault.
+		Description: `Shows which column each field is read from, and how many ranks the job needs at the memory limit.
+It reads only the files' metadata unless --load is given, and exits as run would for the same fault.
 
 Examples:
   batchlp validate crew.yaml
   batchlp validate crew.yaml --memory-limit 2GiB
   batchlp validate manifests/ --load`,
 		Flags: append(jobFlags(),
-			&cli.BoolFlag{Name: "load", Usage: "read every row too, to find bad values, repeats and unknown ids", DisableDefaultText: true}),
+			&cli.BoolFlag{Name: "load", Usage: "read every row too, to find bad values, repeats and unknown ids", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "json", Usage: "print one line of JSON for each job", DisableDefaultText: true}),
 		Action: validateJobs,
 	}
 }
@@ -39,10 +40,14 @@ func validateJobs(c *cli.Context) error {
 	}
 	var codes []int
 	for i, check := range checks {
-		if i > 0 {
-			fmt.Fprintln(c.App.Writer)
+		switch {
+		case c.Bool("json"):
+			fmt.Fprint(c.App.Writer, display.CheckJSON(check))
+		case i > 0:
+			fmt.Fprint(c.App.Writer, "\n", display.Check(check))
+		default:
+			fmt.Fprint(c.App.Writer, display.Check(check))
 		}
-		fmt.Fprint(c.App.Writer, display.Check(check))
 		if check.Err != nil {
 			complain(c.App.ErrWriter, check.Err)
 			codes = append(codes, int(fault.KindOf(check.Err)))

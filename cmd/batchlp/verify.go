@@ -35,7 +35,7 @@ Examples:
 
 // verifyOptions is for the verbs that reload a result's job.
 func verifyOptions(c *cli.Context) verify.Options {
-	return verify.Options{Storage: storageConfig(c), Threads: limits.Cores(), MemoryLimit: limits.Memory()}
+	return verify.Options{Storage: storageConfig(c), Threads: limits.Cores(), MemoryLimit: limits.Memory(), Ranks: ranksOf(c.Context)}
 }
 
 func verifyOutput(c *cli.Context) error {

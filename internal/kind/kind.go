@@ -21,6 +21,8 @@ type Kind struct {
 	NoRounding string
 	// PrimalIsSet says that the primal marks the members of a set, all with the same value.
 	PrimalIsSet bool
+	// Divisible says that several ranks can solve one such problem together.
+	Divisible bool
 	Words
 }
 

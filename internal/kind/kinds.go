@@ -41,7 +41,7 @@ var (
 func matrixKind(name string, rows, cols Table, objectives ...Objective) *Kind {
 	row, column := Noun{"row", "rows"}, Noun{"column", "columns"}
 	return &Kind{
-		Name: name, Form: Matrix, Sets: []Set{{"row", row}, {"col", column}}, Objectives: objectives,
+		Name: name, Form: Matrix, Sets: []Set{{"row", row}, {"col", column}}, Objectives: objectives, Divisible: true,
 		Tables: []Table{required("edges", id("row"), id("col"), one("value", Number, Defaulted)), rows, cols},
 		Outputs: []Output{
 			output("primal", SecondSet), output("dual", FirstSet), output("ray", SecondSet),
@@ -52,7 +52,7 @@ func matrixKind(name string, rows, cols Table, objectives ...Objective) *Kind {
 }
 
 var allocation = &Kind{
-	Name: "allocation", Form: Pairs,
+	Name: "allocation", Form: Pairs, Divisible: true,
 	Sets: []Set{{"source", Noun{"source", "sources"}}, {"target", Noun{"target", "targets"}}},
 	Tables: []Table{
 		required("edges", id("source"), id("target"), given("cost", PairCost), ceiling("upper", Optional),

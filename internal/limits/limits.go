@@ -14,8 +14,10 @@ import (
 
 // Memory returns the least of the machine's memory, the container's limit and what a limit on addresses
 // leaves, in bytes, or 0 if none is known.
-func Memory() int64 {
-	least := addressLimit()
+func Memory() int64 { return Least(addressLimit(), hostMemory()) }
+
+// hostMemory is the limit that processes on one machine, or in one container, have in common.
+func hostMemory() (least int64) {
 	for _, provider := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
 		if limit, err := provider(); err == nil && limit <= math.MaxInt64 {
 			least = Least(least, int64(limit))

@@ -16,12 +16,27 @@ import (
 )
 
 const (
-	// partSize, with S3's 10,000 parts, allows objects of 78 GiB.
-	partSize      = 8 << 20
-	maxParts      = 10_000
-	partsInFlight = 3
-	abortTimeout  = 10 * time.Second
+	partSize = 8 << 20
+	// S3 takes maxParts. Those after evenParts grow, as some stores refuse parts of unequal size.
+	maxParts, evenParts = 10_000, 4_000
+	partsInFlight       = 3
+	abortTimeout        = 10 * time.Second
 )
+
+// sizeOfPart doubles with each thousand parts past evenParts, so an object may have nearly 1 TiB.
+func sizeOfPart(index int) int64 {
+	if index < evenParts {
+		return partSize
+	}
+	return partSize << (1 + (min(index, maxParts-1)-evenParts)/1000)
+}
+
+func largestObject() (bytes int64) {
+	for index := range maxParts {
+		bytes += sizeOfPart(index)
+	}
+	return bytes
+}
 
 func (u *upload) sendInParts(ctx context.Context, first []byte) error {
 	var id *string
@@ -59,15 +74,16 @@ func (u *upload) sendParts(ctx context.Context, id *string, data []byte) ([]type
 	var readErr error
 	for len(data) > 0 && readErr == nil && ctx.Err() == nil {
 		if len(parts) == maxParts {
-			u.source.err = fault.Data.Errorf("cannot write %s: it is past the limit of %d GiB", u.at.uri, maxParts*partSize>>30)
+			u.source.err = fault.Data.Errorf("cannot write %s: it is past the limit of %d GiB", u.at.uri, largestObject()>>30)
 			readErr = u.source.err
 			break
 		}
 		parts = append(parts, types.CompletedPart{PartNumber: new(int32(len(parts) + 1))})
 		part, content := &parts[len(parts)-1], data
 		group.Go(func() error { return u.sendPart(ctx, id, part, content) })
-		next := bytes.NewBuffer(make([]byte, 0, partSize+bytes.MinRead))
-		_, readErr = next.ReadFrom(io.LimitReader(u.source, partSize))
+		size := sizeOfPart(len(parts))
+		next := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		_, readErr = next.ReadFrom(io.LimitReader(u.source, size))
 		data = next.Bytes()
 	}
 	cut := ctx.Err() // read before Wait, which cancels ctx

@@ -1,6 +1,7 @@
 package display
 
 import (
+	"encoding/json"
 	"strings"
 
 	"github.com/batchlp/batchlp/internal/limits"
@@ -44,6 +45,15 @@ func Check(c jobs.Check) string {
 		memory += ", of " + limits.SizeAtMost(c.MemoryLimit) + " allowed"
 	}
 	b.line("memory", "%s", memory)
+	switch each := limits.SizeAtMost(c.RankMemory); {
+	case c.RankMemory == 0:
+	case c.Ranks == 1:
+		b.line("ranks", "1: one machine with %s is enough", each)
+	case c.Ranks > 1:
+		b.line("ranks", "%d or more of batchlp-mpi, with %s each", c.Ranks, each)
+	default:
+		b.line("ranks", "no number is enough with %s each", each)
+	}
 	if c.UpToDate {
 		b.line("output", "%s (up to date)", location(c.Output))
 	} else if c.Output != "" {
@@ -53,4 +63,35 @@ func Check(c jobs.Check) string {
 		b.line("warning", "%s", text.Redact(warning))
 	}
 	return b.String()
+}
+
+// CheckJSON is Check for programs, on one line and with the error. Sizes are in bytes, and one that is not known is left out.
+func CheckJSON(c jobs.Check) string {
+	line := struct {
+		Name        string   `json:"name"`
+		Manifest    string   `json:"manifest"`
+		Ready       bool     `json:"ready"`
+		UpToDate    bool     `json:"up_to_date"`
+		Memory      int64    `json:"memory,omitempty"`
+		MostMemory  int64    `json:"most_memory,omitempty"`
+		MemoryLimit int64    `json:"memory_limit,omitempty"`
+		Ranks       int      `json:"ranks,omitempty"`
+		RankMemory  int64    `json:"rank_memory,omitempty"`
+		Warnings    []string `json:"warnings"`
+		Error       string   `json:"error,omitempty"`
+	}{
+		Name: c.Name, Manifest: c.Manifest, Ready: c.Err == nil, UpToDate: c.UpToDate,
+		MemoryLimit: c.MemoryLimit, Ranks: c.Ranks, RankMemory: c.RankMemory, Warnings: []string{},
+	}
+	if c.Plan != nil {
+		line.Memory, line.MostMemory = c.Plan.Memory, c.Plan.MostMemory
+	}
+	for _, warning := range c.Warnings {
+		line.Warnings = append(line.Warnings, text.Redact(warning))
+	}
+	if c.Err != nil {
+		line.Error = message(c.Err)
+	}
+	data, _ := json.Marshal(line) // It has only text and whole numbers.
+	return string(data) + "\n"
 }

@@ -35,8 +35,12 @@ func Summary(o jobs.Outcome) string {
 		if start := c.Solver.WarmStart; start != nil {
 			b.line("start", "from run %s, with %d primal and %d dual values matched", start.Run, start.PrimalMatched, start.DualMatched)
 		}
+		threads := count(c.Solver.Threads, "thread", "threads")
+		if c.Solver.Ranks > 1 {
+			threads = count(c.Solver.Ranks, "rank", "ranks") + " of " + threads
+		}
 		b.line("time", "load %s, solve %s, write %s (%s, %s)", seconds(c.Seconds.Load), seconds(c.Seconds.Solve), seconds(c.Seconds.Write),
-			c.Solver.Algorithm, count(c.Solver.Threads, "thread", "threads"))
+			c.Solver.Algorithm, threads)
 	}
 	b.line("certificate", "%s", location(store.Join(o.Output, "certificate.json")))
 	for _, name := range slices.Sorted(maps.Keys(c.Outputs)) {

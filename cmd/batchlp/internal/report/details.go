@@ -63,8 +63,11 @@ func (e *evidence) timing() section {
 	for _, part := range parts {
 		total += part.Seconds
 	}
-	s := section{Title: "Where the time went", Intro: fmt.Sprintf("The job took %s on %s.",
-		duration(total), noun{"thread", "threads"}.count(int64(c.Solver.Threads)))}
+	threads := noun{"thread", "threads"}.count(int64(c.Solver.Threads))
+	if c.Solver.Ranks > 1 {
+		threads = fmt.Sprintf("%d ranks of %s", c.Solver.Ranks, threads)
+	}
+	s := section{Title: "Where the time went", Intro: fmt.Sprintf("The job took %s on %s.", duration(total), threads)}
 	for i, part := range parts {
 		class := "answer"
 		if i == 0 || i == len(parts)-1 {

@@ -62,7 +62,7 @@ func (v *verifier) rejectUnreadable(err error) error {
 // the output. It returns the certificate's list of them, at the place where they were found.
 func (v *verifier) planInputs(ctx context.Context) (*arrowmat.Plan, []results.Input, error) {
 	st, spec := store.New(v.manifest.StoreConfig(v.options.Storage)), v.manifest.Spec()
-	spec.Threads, spec.MemoryLimit, spec.Rules = v.options.Threads, v.options.MemoryLimit, v.rules
+	spec.Threads, spec.MemoryLimit, spec.Rules, spec.Ranks = v.options.Threads, v.options.MemoryLimit, v.rules, v.options.Ranks
 	for i, source := range spec.Sources {
 		spec.Sources[i].Snapshot = cmp.Or(v.Certificate.Snapshots[source.Table], source.Snapshot)
 	}

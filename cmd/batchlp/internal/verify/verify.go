@@ -3,6 +3,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,7 +11,9 @@ import (
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/manifest"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/results"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -23,6 +26,8 @@ type Options struct {
 	// Threads and MemoryLimit are as in arrowmat.Spec.
 	Threads     int
 	MemoryLimit int64
+	// Ranks is set only in batchlp-mpi. All ranks then verify together, each with its share of its host.
+	Ranks *ranks.Group
 }
 
 // Subject is the part of a result that a finding is about.
@@ -46,9 +51,9 @@ type Verdict struct {
 	// Certificate is nil if it could not be understood.
 	Certificate *results.Certificate
 	// Model is nil unless the inputs are the ones that were solved.
-	Model *arrowmat.Model
+	Model *arrowmat.Model `json:"-"`
 	// Vectors holds those outputs that could be read against Model.
-	Vectors lp.Vectors
+	Vectors lp.Vectors `json:"-"`
 	// Findings is empty exactly when every claim holds.
 	Findings []Finding
 	// Notes are worth telling but take nothing from the result.
@@ -79,7 +84,7 @@ type verifier struct {
 func Output(ctx context.Context, uri string, options Options) (*Verdict, error) {
 	v := verifier{options: options, store: store.New(options.Storage)}
 	var err error
-	if v.output, v.Certificate, err = results.OpenResult(ctx, v.store, uri); v.output == nil {
+	if v.output, v.Certificate, err = results.OpenResultOn(ctx, options.Ranks, v.store, uri); v.output == nil {
 		return nil, err
 	}
 	if err == nil {
@@ -92,6 +97,13 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 		v.reject(Claims, "it was written under rules, or for a kind of problem, that this batchlp does not know; verify with the release that wrote it")
 		return &v.Verdict, nil
 	}
+	if g := options.Ranks; g != nil && !v.isDivisible() {
+		options.Ranks = nil
+		return ranks.FromFirst(g, func() (*Verdict, error) { return Output(ctx, uri, options) })
+	} else if g != nil {
+		cores, memory := limits.Share(g)
+		v.options.Threads, v.options.MemoryLimit = min(cmp.Or(options.Threads, cores), cores), limits.Least(options.MemoryLimit, memory)
+	}
 	verdict, err := v.verify(ctx, ingest.LatestRules)
 	// Where today's rules give the problem that was solved, the two editions agree on these inputs.
 	if v.Certificate.Rules == results.Rules || !mayBeMisread(verdict, err) {
@@ -102,6 +114,12 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 			"the same inputs otherwise, as where a bound was ignored; run the job again")
 	}
 	return verdict, err
+}
+
+// isDivisible reports whether ranks can check the result in parts. Any other was solved on one machine.
+func (v *verifier) isDivisible() bool {
+	_, rounded := v.Certificate.Outputs[string(arrowmat.Integer)]
+	return v.manifest.Kind().Divisible && !rounded && v.Certificate.Epsilon != 0
 }
 
 func mayBeMisread(verdict *Verdict, err error) bool {
