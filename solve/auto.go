@@ -210,6 +210,6 @@ type rationed struct {
 // Spend implements stage.Ledger.
 func (r *rationed) Spend(work, rounds int64) bool {
 	work += r.TakeWork()
-	r.credit -= work + rounds*roundCost
+	r.credit -= r.ranks.Total(work) + rounds*roundCost
 	return r.driver.Spend(work, rounds) && (r.credit > 0 || r.suspend(struct{}{}) && r.running())
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"sync"
 	"time"
+
+	"github.com/batchlp/batchlp/internal/ranks"
 )
 
 const (
@@ -30,10 +32,35 @@ type clock struct {
 	// cancelled is when a repair first met the cancelled context.
 	cancelled time.Time
 	noticed   sync.Once
+	// Ranks must keep in step, so they go by what they last agreed, and not by their own clocks.
+	ranks  *ranks.Group
+	agreed urgency
+}
+
+type urgency struct{ hurried, late, overdue bool }
+
+// agree makes every rank as short of time as the one that is shortest.
+func (c *clock) agree() {
+	if c.ranks == nil {
+		return
+	}
+	var all urgency
+	for _, u := range ranks.Gather(c.ranks, urgency{c.hurriedHere(), c.lateHere(), c.overdueHere()}) {
+		all = urgency{all.hurried || u.hurried, all.late || u.late, all.overdue || u.overdue}
+	}
+	c.agreed = all
 }
 
 // Hurried implements stage.Ledger.
-func (c *clock) Hurried() bool {
+func (c *clock) Hurried() bool { return c.agreed.hurried || c.ranks == nil && c.hurriedHere() }
+
+// Late implements stage.Ledger.
+func (c *clock) Late() bool { return c.agreed.late || c.ranks == nil && c.lateHere() }
+
+// overdue says that even a repair must be given up: at a deadline, or lastRepair after a cancellation.
+func (c *clock) overdue() bool { return c.agreed.overdue || c.ranks == nil && c.overdueHere() }
+
+func (c *clock) hurriedHere() bool {
 	if c.ctx.Err() != nil {
 		return true
 	}
@@ -52,11 +79,9 @@ func (c *clock) reserve(now time.Time) time.Duration {
 	return time.Duration(c.guess * float64(now.Sub(c.began)))
 }
 
-// Late implements stage.Ledger.
-func (c *clock) Late() bool { return c.large && c.ctx.Err() != nil }
+func (c *clock) lateHere() bool { return c.large && c.ctx.Err() != nil }
 
-// overdue says that even a repair must be given up: at a deadline, or lastRepair after a cancellation.
-func (c *clock) overdue() bool {
+func (c *clock) overdueHere() bool {
 	if !c.large {
 		return false
 	}

@@ -72,8 +72,8 @@ func (d *driver) env() stage.Env {
 
 // Spend implements stage.Ledger.
 func (d *driver) Spend(work, rounds int64) bool {
-	work += d.TakeWork()
-	d.count(work, rounds)
+	work = d.count(work+d.TakeWork(), rounds)
+	d.agree()
 	switch {
 	case !d.hasObjective:
 		d.publish(math.NaN(), math.NaN(), math.NaN())
@@ -117,9 +117,12 @@ func (d *driver) runUnlessLate(pieces int, task func(piece int)) {
 	})
 }
 
-func (d *driver) count(work, rounds int64) {
+// count takes this rank's work, and returns that of all.
+func (d *driver) count(ownWork, rounds int64) (work int64) {
+	work = d.ranks.Total(ownWork)
 	d.stages[d.current].Work += work
 	d.stages[d.current].Rounds += rounds
+	return work
 }
 
 // enter counts all time and work from now on under the named stage, which may have run before.

@@ -100,10 +100,10 @@ func (d *driver) standingSites(p *lp.FacilityLocation, answer lp.Vectors, bound 
 func (d *driver) sitingOptions(p *lp.FacilityLocation, start lp.Vectors) siting.Options {
 	o := siting.Options{
 		Epsilon: d.options.Epsilon, Polish: d.isSmall(p), Pool: d.pool, SpareMemory: d.env().SpareMemory,
-		Start: lp.Vectors{Primal: cleanStart(start.Primal, 1, 0), Dual: cleanStart(start.Dual, 1, 0), Assignment: start.Assignment},
+		Start: lp.Vectors{Primal: d.cleanStart(start.Primal, 1, 0), Dual: d.cleanStart(start.Dual, 1, 0), Assignment: start.Assignment},
 	}
 	if len(start.CapacityDual) == len(p.Open) {
-		o.Start.CapacityDual = cleanStart(start.CapacityDual, 1, 0)
+		o.Start.CapacityDual = d.cleanStart(start.CapacityDual, 1, 0)
 	}
 	if start.OpenPrice > 0 && start.OpenPrice <= maxStart {
 		o.Start.OpenPrice = start.OpenPrice

@@ -15,7 +15,7 @@ import (
 func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
 	r := presolve.Reduce(p, d.pool, d.Late)
 	d.count(p.A.Nonzeros(), 1)
-	switch {
+	switch d.agree(); {
 	case d.Late():
 		return lp.Vectors{}
 	case r.Infeasible():
@@ -26,7 +26,7 @@ func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
 		sign = -1
 	}
 	start := func() (x, y []float64) {
-		return r.ShiftStart(cleanStart(d.options.Start.Primal, 1, 0), cleanStart(d.options.Start.Dual, sign, -maxStart))
+		return r.ShiftStart(d.cleanStart(d.options.Start.Primal, 1, 0), d.cleanStart(d.options.Start.Dual, sign, -maxStart))
 	}
 	plan := d.standingPlan(p)
 	v := d.solveReduced(r, start, plan)
@@ -105,7 +105,10 @@ func (d *driver) openLedger(r *presolve.Reduction) *ledger.Linear {
 // finishedMethods adds to linearMethods the exact finish, and the slack that SlackAuto may fall back on.
 func (d *driver) finishedMethods(p *lp.Linear, l *ledger.Linear, finish *exactFinish) methods {
 	m := linearMethods(p)
-	m.finish = finish
+	// The simplex method needs all the columns in one place.
+	if d.ranks == nil {
+		m.finish = finish
+	}
 	if p.Slack == lp.SlackAuto && !d.options.Exact {
 		m.relax = l.AllowSlack
 	}
@@ -114,7 +117,7 @@ func (d *driver) finishedMethods(p *lp.Linear, l *ledger.Linear, finish *exactFi
 
 func linearMethods(p *lp.Linear) methods {
 	return methods{
-		nonzeros:   p.A.Nonzeros(),
+		nonzeros:   lp.WholeSize(p).Nonzeros,
 		parallel:   func(env stage.Env) { paper.Parallel(env, p) },
 		sequential: func(env stage.Env) { paper.Sequential(env, p) },
 		open:       func(env stage.Env) (x, y []float64) { return paper.Open(env, p) },

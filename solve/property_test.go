@@ -32,6 +32,10 @@ type trial struct {
 	large bool
 	// refined keeps a small problem from being solved exactly at once.
 	refined bool
+	// ranks, if positive, is the number that the problem is shared among.
+	ranks int
+	t     *testing.T
+	shape oracle.Shape
 }
 
 // small is the most rows or columns that the exact solver is given.
@@ -49,7 +53,7 @@ func forEachTrial(t *testing.T, algorithms []solve.Algorithm, largest int, check
 					for seed := *propertyFirst; seed < *propertyFirst+*propertySeeds; seed++ {
 						rng := rand.New(rand.NewPCG(uint64(seed), stream.Sum64()))
 						size := (2 + seed/2%(small-1)) * largest / small
-						trial := &trial{oracle.Random(rng, kind, shape, size), solve.Options{Algorithm: algorithm, Threads: 1}, rng, size > small, seed%2 == 0}
+						trial := &trial{oracle.Random(rng, kind, shape, size), solve.Options{Algorithm: algorithm, Threads: 1}, rng, size > small, seed%2 == 0, 0, t, shape}
 						before := oracle.Describe(trial.problem)
 						if err := check(trial); err != nil {
 							t.Fatalf("seed %d, ε %v, start %v %v: %v\n%s", seed, trial.options.Epsilon,
@@ -76,6 +80,11 @@ func (tr *trial) solve() (result *solve.Result, err error) {
 	run := solve.Solve
 	if tr.refined {
 		run = solve.SolveAsIfNotSmall
+	}
+	if tr.ranks > 0 {
+		run = func(ctx context.Context, p lp.Problem, o solve.Options) (*solve.Result, error) {
+			return solveOnRanks(ctx, tr.t, p.(*lp.Linear), tr.ranks, o)
+		}
 	}
 	if result, err = run(ctx, tr.problem, tr.options); err == nil && ctx.Err() != nil {
 		// The answer may be right all the same, but without a limit it would never have come.

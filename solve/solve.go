@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -46,18 +47,19 @@ func solveOn(ctx context.Context, pool *par.Pool, p lp.Problem, o Options, sizes
 	if err := validateOptions(p, o); err != nil {
 		return nil, err
 	}
-	d.pool = pool
-	if err := validateProblem(p, o.Start, d.pool); err != nil {
+	d.pool, d.ranks = pool, ranksOf(p)
+	if err := d.ranks.Agree(validateProblem(p, o.Start, d.pool)); err != nil {
 		return nil, err
 	}
 
-	d.sizes, d.large = sizes, p.Size().Nonzeros > sizes.quick
+	d.sizes, d.large = sizes, lp.WholeSize(p).Nonzeros > sizes.quick
+	d.agree()
 	if o.Exact {
 		o.Epsilon, d.options.Epsilon = 0, certify.Rounding
 	}
 	vectors := d.solve(p)
 	// The zero prices that a ledger starts with are no answer, and are not worth checking or storing.
-	if vectors.Primal == nil && !slices.ContainsFunc(vectors.Dual, func(y float64) bool { return y != 0 }) {
+	if vectors.Primal == nil && !d.ranks.Any(slices.ContainsFunc(vectors.Dual, func(y float64) bool { return y != 0 })) {
 		vectors = lp.Vectors{}
 	}
 	d.enter(stageCheck)
@@ -80,6 +82,13 @@ func (d *driver) solve(problem lp.Problem) lp.Vectors {
 	return lp.Vectors{}
 }
 
+func ranksOf(p lp.Problem) *ranks.Group {
+	if linear, ok := p.(*lp.Linear); ok {
+		return linear.Split.Group
+	}
+	return nil
+}
+
 func validateOptions(p lp.Problem, o Options) error {
 	switch {
 	case !o.Exact && !(o.Epsilon >= MinEpsilon && o.Epsilon <= MaxEpsilon):
@@ -88,6 +97,8 @@ func validateOptions(p lp.Problem, o Options) error {
 		return fmt.Errorf("unknown algorithm %q: use %s, %s or %s", o.Algorithm, Auto, Parallel, Sequential)
 	case o.Exact && o.Algorithm != Auto:
 		return fmt.Errorf("the %s algorithm only comes within a factor 1+epsilon: use %s for the exact optimum", o.Algorithm, Auto)
+	case ranksOf(p) != nil && (o.Exact || o.Algorithm == Sequential):
+		return fmt.Errorf("the exact optimum and the %s algorithm need the whole problem on one machine", Sequential)
 	case o.Threads < 0:
 		return fmt.Errorf("threads is %d and must not be negative", o.Threads)
 	}

@@ -11,12 +11,12 @@ const maxStart = 1e100
 
 // positiveStart returns the warm start of a problem whose primal and dual are both non-negative.
 func (d *driver) positiveStart() (x, y []float64) {
-	return cleanStart(d.options.Start.Primal, 1, 0), cleanStart(d.options.Start.Dual, 1, 0)
+	return d.cleanStart(d.options.Start.Primal, 1, 0), d.cleanStart(d.options.Start.Dual, 1, 0)
 }
 
 // cleanStart returns sign·start with 0 for values that are not from least to maxStart.
 // It returns nil if that leaves nothing to start from.
-func cleanStart(start []float64, sign, least float64) []float64 {
+func (d *driver) cleanStart(start []float64, sign, least float64) []float64 {
 	var clean []float64
 	for k, value := range start {
 		if value *= sign; value != 0 && value >= least && value <= maxStart {
@@ -25,6 +25,9 @@ func cleanStart(start []float64, sign, least float64) []float64 {
 			}
 			clean[k] = value
 		}
+	}
+	if d.ranks.Any(clean != nil) && clean == nil {
+		return make([]float64, len(start))
 	}
 	return clean
 }

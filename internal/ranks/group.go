@@ -27,8 +27,8 @@ type Transport interface {
 type Group struct {
 	transport Transport
 	sent      int64
-	// inbox is kept between sums of long vectors.
-	inbox []float64
+	// inbox is kept between folds.
+	inbox []uint64
 }
 
 // New returns nil for a single rank.

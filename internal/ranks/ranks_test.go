@@ -70,3 +70,15 @@ func TestAllRanksEndWithTheLowestRanksError(t *testing.T) {
 		}
 	})
 }
+
+func TestEachTurnSeesTheOnesBefore(t *testing.T) {
+	rankstest.Run(t, 4, func(g *ranks.Group) {
+		values := []float64{0, 9}
+		ranks.Split{Group: g, Private: 1}.InTurn(values, func() {
+			values[0], values[1] = values[1], 10*values[1]+float64(g.Rank())
+		})
+		if want := []float64{[]float64{9, 90, 901, 9012}[g.Rank()], 90123}; !slices.Equal(values, want) {
+			t.Errorf("rank %d has %v, want %v", g.Rank(), values, want)
+		}
+	})
+}

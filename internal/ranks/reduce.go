@@ -1,6 +1,9 @@
 package ranks
 
-import "slices"
+import (
+	"slices"
+	"unsafe"
+)
 
 // Up to shortVector values, one round of messages that carry everything is quicker than two that do not.
 const shortVector = 1 << 10
@@ -11,6 +14,16 @@ func (g *Group) Sum(own float64) float64 {
 		return own
 	}
 	return sumOf(Gather(g, own))
+}
+
+// SumBoth is two sums for the price of one.
+func (g *Group) SumBoth(a, b float64) (sumA, sumB float64) {
+	if g == nil {
+		return a, b
+	}
+	both := []float64{a, b}
+	g.SumEach(both)
+	return both[0], both[1]
 }
 
 // Total adds the ranks' counts.
@@ -51,15 +64,19 @@ func (g *Group) Any(own bool) bool {
 func (g *Group) All(own bool) bool { return !g.Any(!own) }
 
 // SumEach replaces each value by its sum over the ranks.
-func (g *Group) SumEach(values []float64) { g.reduce(values, add) }
+func (g *Group) SumEach(values []float64) { Reduce(g, values, Add) }
 
 // MaxEach replaces each value by its greatest over the ranks.
-func (g *Group) MaxEach(values []float64) { g.reduce(values, raise) }
+func (g *Group) MaxEach(values []float64) { Reduce(g, values, raise) }
 
 // MinEach replaces each value by its least over the ranks.
-func (g *Group) MinEach(values []float64) { g.reduce(values, lower) }
+func (g *Group) MinEach(values []float64) { Reduce(g, values, lower) }
 
-func add(into, from []float64) {
+// AnyEach sets each mark that some rank has set.
+func (g *Group) AnyEach(marks []bool) { Reduce(g, marks, either) }
+
+// Add is the way to combine that gives sums.
+func Add[T int | float32 | float64](into, from []T) {
 	for k, value := range from {
 		into[k] += value
 	}
@@ -77,36 +94,62 @@ func lower(into, from []float64) {
 	}
 }
 
-// reduce has each rank combine one stretch of a long vector and send it round, so that a rank sends
-// under twice the vector however many there are.
-func (g *Group) reduce(values []float64, combine func(into, from []float64)) {
-	if g == nil || len(values) == 0 {
+func either(into, from []bool) {
+	for k, mark := range from {
+		into[k] = into[k] || mark
+	}
+}
+
+// Reduce combines the ranks' vectors, and leaves the result on all. A rank sends under twice a long
+// vector, however many there are. T is as for Gather.
+func Reduce[T comparable](g *Group, values []T, combine func(into, from []T)) {
+	if g == nil {
 		return
 	}
-	n, size := len(values), g.Size()
-	if n <= shortVector {
+	if n := len(values); n <= shortVector {
 		all := gatherEqual(g, values)
 		copy(values, all)
-		for rank := 1; rank < size; rank++ {
+		for rank := 1; rank < g.Size(); rank++ {
 			combine(values, all[rank*n:][:n])
 		}
 		return
 	}
-	stretches, inboxes := make([][]float64, size), make([][]float64, size)
-	for rank := range stretches {
-		stretches[rank] = values[rank*n/size : (rank+1)*n/size]
+	Fold(g, values, combine)
+	Spread(g, values)
+}
+
+// Stretch is the part of a vector of length n that Fold leaves on this rank, and Spread takes from it.
+func (g *Group) Stretch(n int) (lo, hi int) {
+	return g.Rank() * n / g.Size(), (g.Rank() + 1) * n / g.Size()
+}
+
+func stretches[T comparable](g *Group, values []T) [][]T {
+	n, parts := len(values), make([][]T, g.Size())
+	for rank := range parts {
+		parts[rank] = values[rank*n/len(parts) : (rank+1)*n/len(parts)]
 	}
-	own := stretches[g.Rank()]
-	g.inbox = slices.Grow(g.inbox[:0], size*len(own))
+	return parts
+}
+
+// Fold is the first half of Reduce, which completes only this rank's Stretch. The group is not nil.
+func Fold[T comparable](g *Group, values []T, combine func(into, from []T)) {
+	parts := stretches(g, values)
+	own, inboxes := parts[g.Rank()], make([][]T, len(parts))
+	g.inbox = slices.Grow(g.inbox[:0], len(parts)*len(bytesOf(own))/8+1)
+	room := unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(g.inbox))), len(parts)*len(own))
 	for rank := range inboxes {
-		inboxes[rank] = g.inbox[rank*len(own) : (rank+1)*len(own)]
+		inboxes[rank] = room[rank*len(own):][:len(own)]
 	}
-	alltoall(g, stretches, inboxes)
+	alltoall(g, parts, inboxes)
 	for rank, from := range inboxes {
 		if rank != g.Rank() {
 			combine(own, from)
 		}
-		inboxes[rank] = own
 	}
-	alltoall(g, inboxes, stretches)
+}
+
+// Spread is the second half, which copies each rank's Stretch to the others. The group is not nil.
+func Spread[T comparable](g *Group, values []T) {
+	parts := stretches(g, values)
+	alltoall(g, slices.Repeat(parts[g.Rank():][:1], len(parts)), parts)
 }

@@ -21,3 +21,30 @@ func (s Split) Counted(rows int) int {
 
 // SumRows completes a vector over the rows that each rank has made from its own columns.
 func (s Split) SumRows(values []float64) { s.SumEach(values[s.Private:]) }
+
+// InTurn runs a step that reads and changes a vector over the rows on one rank after another, as one
+// machine would go through the columns. The step must make no collective call.
+func (s Split) InTurn(values []float64, step func()) {
+	if s.Group == nil {
+		step()
+		return
+	}
+	shared, last := values[s.Private:], s.Size()-1
+	for turn := range last {
+		send, receive := make([][]float64, s.Size()), make([][]float64, s.Size())
+		switch s.Rank() {
+		case turn:
+			step()
+			send[turn+1] = shared
+		case turn + 1:
+			receive[turn] = shared
+		}
+		alltoall(s.Group, send, receive)
+	}
+	if s.Rank() == last {
+		step()
+	} else {
+		clear(shared)
+	}
+	s.SumEach(shared)
+}

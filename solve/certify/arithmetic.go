@@ -3,6 +3,8 @@ package certify
 import (
 	"math"
 	"math/big"
+
+	"github.com/batchlp/batchlp/internal/ranks"
 )
 
 const (
@@ -38,6 +40,12 @@ func (s *sum) raise(term float64) {
 func (s *sum) merge(other sum) {
 	s.add(other.high)
 	s.low += other.low
+}
+
+func mergeEach(into, from []sum) {
+	for k, other := range from {
+		into[k].merge(other)
+	}
 }
 
 func (s sum) value() float64 {
@@ -117,6 +125,20 @@ func (x exact) minus(y exact) exact        { return exact{x.Sub(x.Float, y.Float
 
 // over divides x by a positive y, rounding down.
 func (x exact) over(y exact) exact { return exact{x.SetMode(big.ToNegativeInf).Quo(x.Float, y.Float)} }
+
+// total adds the other ranks' values to x.
+func (x exact) total(g *ranks.Group) exact {
+	own, _ := x.GobEncode() // It has no way to fail.
+	for rank, encoded := range ranks.GatherLists(g, own) {
+		if other := new(big.Float); rank != g.Rank() {
+			if err := other.GobDecode(encoded); err != nil {
+				panic(err)
+			}
+			x.plus(exact{other})
+		}
+	}
+	return x
+}
 
 // below returns the greatest float that is not above x.
 func (x exact) below() float64 {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -80,9 +81,9 @@ func violation(ratios ...float64) float64 {
 	return worst - 1
 }
 
-// countMissed records the rows, out of n, whose ratio to a bound is over 1.
-func (r *Report) countMissed(n int, ratio func(i int) float64) {
-	r.WorstRows = heaviest(n, func(i int) float64 {
+// countMissed records the rows, out of this rank's n, whose ratio to a bound is over 1.
+func (r *Report) countMissed(g *ranks.Group, n int, ratio func(i int) float64) {
+	r.WorstRows = heaviest(g, n, func(i int) float64 {
 		over := ratio(i)
 		if over <= 1+Rounding {
 			return 0
@@ -90,6 +91,7 @@ func (r *Report) countMissed(n int, ratio func(i int) float64) {
 		r.RowsMissed++
 		return over
 	})
+	r.RowsMissed = int(g.Total(int64(r.RowsMissed)))
 }
 
 // ratio is a/b for non-negative numbers, with 0/0 = 0. A b of −0 counts as 0.
@@ -131,11 +133,15 @@ func (o Options) both(primal, dual func()) {
 
 const maxBlamed = 10
 
-// heaviest returns the positions, out of n, with the greatest positive weight.
-func heaviest(n int, weight func(i int) float64) []int {
+// heaviest returns the positions, out of each rank's n, with the greatest positive weight. Another rank's is −1.
+func heaviest(g *ranks.Group, n int, weight func(i int) float64) []int {
 	type weighed struct {
-		at     int
-		weight float64
+		rank, at int
+		weight   float64
+	}
+	keep := func(top []weighed) []weighed {
+		slices.SortStableFunc(top, func(a, b weighed) int { return cmp.Compare(b.weight, a.weight) })
+		return top[:min(len(top), maxBlamed)]
 	}
 	var top []weighed
 	for i := range n {
@@ -143,12 +149,13 @@ func heaviest(n int, weight func(i int) float64) []int {
 		if !(w > 0) || len(top) == maxBlamed && w <= top[maxBlamed-1].weight {
 			continue
 		}
-		top = append(top, weighed{i, w})
-		slices.SortStableFunc(top, func(a, b weighed) int { return cmp.Compare(b.weight, a.weight) })
-		top = top[:min(len(top), maxBlamed)]
+		top = keep(append(top, weighed{g.Rank(), i, w}))
 	}
 	var positions []int
-	for _, t := range top {
+	for _, t := range keep(slices.Concat(ranks.GatherLists(g, top)...)) {
+		if t.rank != g.Rank() {
+			t.at = -1
+		}
 		positions = append(positions, t.at)
 	}
 	return positions

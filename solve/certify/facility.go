@@ -117,7 +117,7 @@ func measureAssignment(p *lp.FacilityLocation, open []float64, shares []lp.Share
 		r.UpperRatio = high
 	}
 	if violation(1/low) > 0 {
-		r.countMissed(len(s.served), func(i int) float64 {
+		r.countMissed(nil, len(s.served), func(i int) float64 {
 			if !mustServe(p, i) {
 				return 0
 			}

@@ -47,14 +47,14 @@ func (d facilityDual) provesInfeasible(r *Report) bool {
 		return false
 	}
 	r.Status = Infeasible
-	r.BlamedRows = heaviest(len(v), func(i int) float64 {
+	r.BlamedRows = heaviest(nil, len(v), func(i int) float64 {
 		if !mustServe(d.FacilityLocation, i) {
 			return 0
 		}
 		return v[i]
 	})
 	// A facility that is shut has no term but is part of the clash.
-	r.BlamedCols = heaviest(len(income), func(j int) float64 {
+	r.BlamedCols = heaviest(nil, len(income), func(j int) float64 {
 		if earned := income[j].value(); earned > 0 {
 			return max(earned*min(d.UpperAt(j), 1), math.SmallestNonzeroFloat64)
 		}

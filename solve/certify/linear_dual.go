@@ -3,6 +3,7 @@ package certify
 import (
 	"math"
 
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -27,6 +28,20 @@ type dualTerms struct {
 	excess                       float64 // the greatest excess/mass of a column with no upper bound
 	underflows                   bool    // a column's reduced cost may have the wrong sign, whatever θ
 	invalid                      bool    // a term needs a bound that is absent
+	rows, cols                   int
+}
+
+func merged(parts []dualTerms) (t dualTerms) {
+	for _, part := range parts {
+		t.gain.merge(part.gain)
+		t.loss.merge(part.loss)
+		t.atLower.merge(part.atLower)
+		t.atUpper.merge(part.atUpper)
+		t.excess = max(t.excess, part.excess)
+		t.underflows, t.invalid = t.underflows || part.underflows, t.invalid || part.invalid
+		t.rows, t.cols = t.rows+part.rows, t.cols+part.cols
+	}
+	return t
 }
 
 // measure adds up the terms, and runs beside on another thread.
@@ -38,26 +53,19 @@ func (d linearDual) measure(o Options, beside func()) dualTerms {
 			return
 		}
 		var t dualTerms
-		k, rows, cols := piece-1, d.A.Rows, d.A.Cols()
+		k, rows, cols := piece-1, d.Split.Counted(d.A.Rows), d.A.Cols()
 		d.addRows(&t, k*rows/dualPieces, piece*rows/dualPieces)
 		d.addColumns(&t, k*cols/dualPieces, piece*cols/dualPieces)
 		parts[k] = t
 	})
-	var t dualTerms
-	for _, part := range parts {
-		t.gain.merge(part.gain)
-		t.loss.merge(part.loss)
-		t.atLower.merge(part.atLower)
-		t.atUpper.merge(part.atUpper)
-		t.excess = max(t.excess, part.excess)
-		t.underflows, t.invalid = t.underflows || part.underflows, t.invalid || part.invalid
-	}
+	t := merged(ranks.Gather(d.Split.Group, merged(parts[:])))
 	t.invalid = t.invalid || !(t.gain.value()+t.loss.value()+t.atLower.value()+t.atUpper.value() <= math.MaxFloat64)
 	return t
 }
 
 // addRows leaves an infinite loss where a price stands on an absent upper bound.
 func (d linearDual) addRows(t *dualTerms, lo, hi int) {
+	t.rows = hi - lo
 	for i := lo; i < hi; i++ {
 		if price := d.sign * d.y[i]; price > 0 {
 			t.gain.raise(price * d.RowLowerAt(i))
@@ -68,6 +76,7 @@ func (d linearDual) addRows(t *dualTerms, lo, hi int) {
 }
 
 func (d linearDual) addColumns(t *dualTerms, lo, hi int) {
+	t.cols = hi - lo
 	for j := lo; j < hi; j++ {
 		cost := d.costSign * d.CostAt(j)
 		rows, values := d.A.Column(j)
@@ -107,7 +116,7 @@ func (d linearDual) estimate(t dualTerms, lossWeight float64) estimate {
 	gain, loss, atLower, atUpper := t.gain.value(), lossWeight*t.loss.value(), t.atLower.value(), t.atUpper.value()
 	e := estimate{value: gain - loss + atLower - atUpper, doubt: math.Inf(1)}
 	if !t.underflows {
-		e.doubt = 1.01*t.excess*(gain+loss) + 2*sumError(max(d.A.Rows, d.A.Cols()))*(gain+loss+atLower+atUpper) + tiny
+		e.doubt = 1.01*t.excess*(gain+loss) + 2*sumError(max(t.rows, t.cols))*(gain+loss+atLower+atUpper) + tiny
 	}
 	return e
 }
@@ -116,7 +125,7 @@ func (d linearDual) estimate(t dualTerms, lossWeight float64) estimate {
 // bound is charged at their implied bounds or removed by scaling, whichever costs less.
 func (d linearDual) exactly(t dualTerms) (rest, loss exact) {
 	gain, loss := product(0), product(0)
-	for i, y := range d.y {
+	for i, y := range d.y[:d.Split.Counted(len(d.y))] {
 		if price := d.sign * y; price > 0 {
 			gain.plus(product(price, d.RowLowerAt(i)))
 		} else if price < 0 {
@@ -149,6 +158,8 @@ func (d linearDual) exactly(t dualTerms) (rest, loss exact) {
 			charge.minus(reduced.times(d.impliedUpper(j)))
 		}
 	}
+	g := d.Split.Group
+	gain, loss, rest, charge, theta = gain.total(g), loss.total(g), rest.total(g), charge.total(g), g.Max(theta)
 	if theta < 1 && product(0).plus(gain).plus(loss).times(theta).Cmp(charge.Float) < 0 {
 		return rest.minus(gain.times(theta)), loss.plus(product(0).plus(loss).times(theta))
 	}

@@ -3,6 +3,7 @@ package certify
 import (
 	"math"
 
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -26,7 +27,13 @@ func measureActivity(p *lp.Linear, x []float64) *activity {
 			a.addColumn(j, value)
 		}
 	}
-	a.cost = cost.value()
+	split := p.Split
+	ranks.Reduce(split.Group, a.totals[split.Private:], mergeEach)
+	if split.Any(a.lost != nil) {
+		a.lost = append(a.lost, make([]float64, len(a.totals)-len(a.lost))...)
+		split.SumRows(a.lost)
+	}
+	a.cost = split.Sum(cost.value())
 	return a
 }
 
@@ -116,6 +123,8 @@ func measurePrimal(p *lp.Linear, x []float64, epsilon float64, r *Report) {
 			}
 		}
 	}
+	g := p.Split.Group
+	low, high, over, hasLower, hasUpper = g.Min(low), g.Max(high), g.Max(over), g.Any(hasLower), g.Any(hasUpper)
 	if hasLower {
 		r.LowerRatio = low
 	}
@@ -124,7 +133,7 @@ func measurePrimal(p *lp.Linear, x []float64, epsilon float64, r *Report) {
 	}
 	short := 1 / low
 	if violation(short, over) > 0 {
-		r.countMissed(p.A.Rows, a.miss)
+		r.countMissed(g, p.Split.Counted(p.A.Rows), a.miss)
 	}
 	switch {
 	case p.Goal == lp.Congestion || !hasLower || !hasUpper || p.Slack == lp.SlackNone:
@@ -133,7 +142,7 @@ func measurePrimal(p *lp.Linear, x []float64, epsilon float64, r *Report) {
 	default:
 		over /= 1 + epsilon
 	}
-	r.Violation = violation(outside(x, p.Lower, p.Upper), short, over)
+	r.Violation = violation(g.Max(outside(x, p.Lower, p.Upper)), short, over)
 	switch p.Goal {
 	case lp.Congestion:
 		r.Objective = high
@@ -166,10 +175,10 @@ func (a *activity) isVertex(x []float64) bool {
 			free++
 		}
 	}
-	for i := range a.totals {
+	for i := range a.Split.Counted(len(a.totals)) {
 		if a.least(i) <= a.RowLowerAt(i)*(1+atBound) || a.most(i) >= a.RowUpperAt(i)*(1-atBound) {
 			free--
 		}
 	}
-	return free <= 0
+	return a.Split.Total(int64(free)) <= 0
 }

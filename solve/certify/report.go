@@ -43,6 +43,7 @@ type Report struct {
 	Members int
 	// BlamedRows (positions in the dual) and BlamedCols (positions in the primal) weigh most in a
 	// proof of infeasibility or unboundedness. Each lists at most ten, heaviest first.
+	// For a part of a problem, these and WorstRows have −1 for what another rank holds.
 	BlamedRows, BlamedCols []int
 }
 

@@ -34,6 +34,9 @@ func (p *Linear) validate(run Runner) error {
 	if p.Goal < Feasibility || p.Goal > Congestion || p.Slack < SlackPacking || p.Slack > SlackAuto {
 		return fmt.Errorf("unknown goal %d or slack %d", p.Goal, p.Slack)
 	}
+	if private := p.Split.Private; private < 0 || private > p.A.Rows || private > 0 && p.Goal == Congestion {
+		return fmt.Errorf("this part of a problem cannot have %d rows of its own", private)
+	}
 	if (p.Goal == Minimize || p.Goal == Maximize) && len(p.Cost) != p.A.Cols() {
 		return fmt.Errorf("the objective needs %d costs and has %d", p.A.Cols(), len(p.Cost))
 	}

@@ -4,6 +4,7 @@ package rankstest
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -61,7 +62,7 @@ func (m member) Allgather(own, all []byte) {
 }
 
 func (m member) Alltoall(send, receive [][]byte) {
-	site := make([]uintptr, 12)
+	site := make([]uintptr, 8)
 	w := m.world
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -95,9 +96,8 @@ func (w *world) arrive(rank int, c call) {
 }
 
 func (w *world) deliver() (fault string) {
-	first := caller(w.calls[0].site)
 	for from, c := range w.calls {
-		if caller(c.site) != first {
+		if first := w.calls[0].site; !slices.Equal(c.site, first) && caller(c.site) != caller(first) {
 			return fmt.Sprintf("rank 0 is at\n%srank %d is at\n%s", stack(w.calls[0].site), from, stack(c.site))
 		}
 	}

@@ -164,6 +164,7 @@ func (d *dualRepair) scale(hint []float64, raiseCharge bool) {
 			}
 		}
 	})
+	overAllRanks(d.p.Split, d.worst)
 	d.inner.Each(rows, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			switch worst := d.worst[i].value() * (1 + 4*lastDigits); {
@@ -199,6 +200,10 @@ func (d *dualRepair) addCharge(hint []float64) (added bool) {
 			added = true
 		}
 	}
+	// The highest charge on a row is enough for every rank's columns.
+	if added = p.Split.Any(added); added {
+		p.Split.MinEach(d.y[p.Split.Private:])
+	}
 	return added
 }
 
@@ -214,6 +219,7 @@ func (d *dualRepair) measure() (t dualTerms, valid bool) {
 	for piece, box := range boxes {
 		t.box, d.work = t.box+box, d.work+2*entries[piece]
 	}
+	t.box = d.p.Split.Sum(t.box)
 	return t, isFinite(t.gain + t.loss + t.box)
 }
 
@@ -241,7 +247,8 @@ func (d *dualRepair) measureColumns(near []nearColumn) (box float64, entries int
 }
 
 func (d *dualRepair) rowTerms() (t dualTerms) {
-	for _, part := range par.Map(d.inner, par.Even(len(d.y)), func(lo, hi int) (t dualTerms) {
+	split := d.p.Split
+	for _, part := range par.Map(d.inner, par.Even(split.Counted(len(d.y))), func(lo, hi int) (t dualTerms) {
 		for i := lo; i < hi; i++ {
 			if price := d.y[i]; price > 0 {
 				t.gain += price * d.p.RowLower[i]
@@ -253,5 +260,5 @@ func (d *dualRepair) rowTerms() (t dualTerms) {
 	}) {
 		t.gain, t.loss = t.gain+part.gain, t.loss+part.loss
 	}
-	return t
+	return dualTerms{gain: split.Sum(t.gain), loss: split.Sum(t.loss)}
 }

@@ -3,6 +3,8 @@ package ledger
 import (
 	"math"
 	"sync/atomic"
+
+	"github.com/batchlp/batchlp/internal/ranks"
 )
 
 // greatest holds the largest of some non-negative numbers, in whatever order threads bring them.
@@ -23,4 +25,13 @@ func (g *greatest) raise(v float64, shared bool) {
 	for old := atomic.LoadUint64(&g.bits); bits > old && !atomic.CompareAndSwapUint64(&g.bits, old, bits); {
 		old = atomic.LoadUint64(&g.bits)
 	}
+}
+
+// overAllRanks raises each row's to the greatest that any rank has.
+func overAllRanks(split ranks.Split, rows []greatest) {
+	ranks.Reduce(split.Group, rows[split.Private:], func(into, from []greatest) {
+		for i, other := range from {
+			into[i].bits = max(into[i].bits, other.bits)
+		}
+	})
 }

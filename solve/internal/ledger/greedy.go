@@ -18,19 +18,27 @@ func (r *primalRepair) patch() {
 			return
 		}
 		best := r.bestColumns()
-		if len(best) == 0 {
+		if r.p.Split.All(len(best) == 0) {
 			return
 		}
-		for n := 0; n < len(best) && !par.Poll(n, r.stop); n++ {
-			r.raiseForShortRows(int(best[n]))
-		}
+		r.raiseEach(best, r.raiseForShortRows)
 	}
 	if r.anyShort() {
-		for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
-			r.raiseForShortRows(j)
-		}
+		r.p.Split.InTurn(r.activity, func() {
+			for j := 0; j < len(r.x) && !par.Poll(j, r.stop); j++ {
+				r.raiseForShortRows(j)
+			}
+		})
 		r.work += r.p.A.Nonzeros()
 	}
+}
+
+func (r *primalRepair) raiseEach(cols []int32, raise func(j int)) {
+	r.p.Split.InTurn(r.activity, func() {
+		for n := 0; n < len(cols) && !par.Poll(n, r.stop); n++ {
+			raise(int(cols[n]))
+		}
+	})
 }
 
 // shortfall is what row i lacks, or 0 if that is within tolerance.
@@ -74,6 +82,7 @@ func (r *primalRepair) bestColumns() []int32 {
 		return found
 	})
 	r.work += a.Nonzeros()
+	overAllRanks(r.p.Split, worth)
 	return slices.DeleteFunc(leaders, func(j int32) bool {
 		for k := a.Start[j]; k < a.Start[j+1]; k++ {
 			if i := a.Index[k]; short[i] && a.At(k) > 0 && a.At(k)/r.price(int(j)) == worth[i].value() {
@@ -142,25 +151,21 @@ func (r *primalRepair) raise(j int, step float64) {
 // fill raises every column that earns as far as there is room, those in use first. Room only shrinks,
 // so the many columns that have none are ruled out side by side.
 func (r *primalRepair) fill() {
-	raise := func(cols []int32) {
-		for n := 0; n < len(cols) && !par.Poll(n, r.stop); n++ {
-			r.raise(int(cols[n]), r.room(int(cols[n])))
-		}
-	}
-	raise(r.screen(func(j int) bool { return r.room(j) > 0 }))
-	raise(r.appendColumns(nil, func(found []int32, lo, hi int) []int32 {
+	raise := func(j int) { r.raise(j, r.room(j)) }
+	r.raiseEach(r.screen(func(j int) bool { return r.room(j) > 0 }), raise)
+	r.raiseEach(r.appendColumns(nil, func(found []int32, lo, hi int) []int32 {
 		for j := lo; j < hi; j++ {
 			if r.p.Cost[j] > 0 && r.x[j] == 0 && r.room(j) > 0 {
 				found = append(found, int32(j))
 			}
 		}
 		return found
-	}))
+	}), raise)
 }
 
 // screen returns the support, less any columns that fail a test which, once failed, stays so.
 func (r *primalRepair) screen(passes func(j int) bool) []int32 {
-	if r.pool == nil {
+	if r.pool == nil && r.p.Split.Group == nil {
 		return r.support
 	}
 	work := r.work
@@ -191,18 +196,17 @@ func (r *primalRepair) trim() {
 		}
 		return cut
 	}
-	trimmed := false
-	for n, col := range r.screen(func(j int) bool { return cutOf(j) > 0 }) {
-		if par.Poll(n, r.stop) {
-			break
+	cols, trimmed := r.screen(func(j int) bool { return cutOf(j) > 0 }), false
+	r.p.Split.InTurn(spare, func() {
+		for n := 0; n < len(cols) && !par.Poll(n, r.stop); n++ {
+			if j, cut := int(cols[n]), cutOf(int(cols[n])); cut > negligible*r.x[j] {
+				r.x[j] -= cut
+				a.AddColumn(j, -cut, spare)
+				trimmed = true
+			}
 		}
-		if j, cut := int(col), cutOf(int(col)); cut > negligible*r.x[j] {
-			r.x[j] -= cut
-			a.AddColumn(j, -cut, spare)
-			trimmed = true
-		}
-	}
-	if trimmed {
+	})
+	if r.p.Split.Any(trimmed) {
 		r.recount()
 	}
 }

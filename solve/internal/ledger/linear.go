@@ -41,7 +41,8 @@ type Linear struct {
 // Once stop, which then stays so, is true, repairs end early and nothing more is kept.
 func NewLinear(p *lp.Linear, offset, epsilon float64, pool *par.Pool, stop func() bool) *Linear {
 	halves, inner := pool, (*par.Pool)(nil)
-	if pool.Threads() >= scatter.ManyThreads {
+	// Each repair talks to the other ranks, which only one may do at a time.
+	if pool.Threads() >= scatter.ManyThreads || p.Split.Group != nil && pool.Threads() > 1 {
 		halves, inner = nil, pool
 	}
 	l := &Linear{

@@ -195,6 +195,7 @@ func (r *primalRepair) recount() {
 		})
 		r.pool.Run(r.bins.Bands(), func(band int) { r.bins.Drain(band, r.activity) })
 	}
+	r.p.Split.SumRows(r.activity)
 }
 
 func (r *primalRepair) eachRow(task func(lo, hi int)) { r.pool.Each(par.Even(len(r.activity)), task) }
@@ -279,7 +280,7 @@ func (r *primalRepair) extremes() (low, load float64) {
 	}) {
 		low, load = min(low, s.low), max(load, s.load)
 	}
-	return low, load
+	return r.p.Split.Min(low), r.p.Split.Max(load)
 }
 
 func (r *primalRepair) measure() {
@@ -292,10 +293,10 @@ func (r *primalRepair) measure() {
 		r.objective = load
 		return
 	}
-	r.objective = r.pool.Sum(par.Even(len(r.support)), func(lo, hi int) (sum float64) {
+	r.objective = r.p.Split.Sum(r.pool.Sum(par.Even(len(r.support)), func(lo, hi int) (sum float64) {
 		for _, j := range r.support[lo:hi] {
 			sum += r.p.CostAt(int(j)) * r.x[j]
 		}
 		return sum
-	})
+	}))
 }

@@ -129,7 +129,8 @@ func (r *run) readGoalPrice() {
 }
 
 func (r *run) takeCensus() {
-	cover, pack, box, goal := r.cover.census(r.Pool), r.pack.census(r.Pool), r.box.census(r.Pool), r.goal.census(nil)
+	cover, pack := r.rowCensus(&r.cover), r.rowCensus(&r.pack)
+	box, goal := r.box.census(r.Pool, len(r.box.rows)).over(r.ranks), r.goal.census(nil, len(r.goal.rows))
 	r.now.covered, r.now.packed, r.now.boxed = cover.weight, pack.weight/r.stretch(), box.weight
 	r.covers, r.packs = cover, pack.plus(box)
 	if r.Goal == lp.Maximize {
@@ -138,7 +139,7 @@ func (r *run) takeCensus() {
 		r.packs = r.packs.plus(goal)
 	}
 	r.readGoalPrice()
-	r.spend(int64(len(r.cover.rows)+len(r.pack.rows)+len(r.box.rows)), 1)
+	r.spend(int64(r.counted(len(r.cover.rows))+r.counted(len(r.pack.rows))+len(r.box.rows)), 1)
 }
 
 func (r *run) rebase() {

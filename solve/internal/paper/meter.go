@@ -1,6 +1,9 @@
 package paper
 
-import "github.com/batchlp/batchlp/solve/internal/stage"
+import (
+	"github.com/batchlp/batchlp/internal/ranks"
+	"github.com/batchlp/batchlp/solve/internal/stage"
+)
 
 const (
 	// reportWork is how much work a sequential algorithm saves up between calls to the ledger.
@@ -14,6 +17,8 @@ const (
 // meter counts work for the ledger and remembers when it has said to stop.
 type meter struct {
 	stage.Env
+	// ranks is nil on one machine. Each rank reports its own work, and the counts here are those of all.
+	ranks *ranks.Group
 	// pass is the work of one pass over the problem.
 	pass int64
 	// work is the total so far, and budget, if positive, the total at which to stop.
@@ -24,7 +29,7 @@ type meter struct {
 
 // spend reports work and returns whether to go on.
 func (m *meter) spend(work, rounds int64) bool {
-	m.work += work
+	m.work += m.ranks.Total(work)
 	if !m.stopped {
 		m.stopped = !m.Spend(m.owedWork+work, m.owedRounds+rounds) || m.budget > 0 && m.work >= m.budget
 	}
@@ -49,4 +54,9 @@ func (m *meter) tally(work, rounds int64) bool {
 // nextOffer returns the total work at which a run that began at the given total should offer again.
 func (m *meter) nextOffer(began int64) int64 {
 	return m.work + max(offerPasses*m.pass, int64(offerGrowth*float64(m.work-began)))
+}
+
+// scaleFinite multiplies v by factor and reports whether the result is finite on every rank.
+func (m *meter) scaleFinite(v []float64, factor float64) bool {
+	return m.ranks.All(scaleFinite(v, factor))
 }

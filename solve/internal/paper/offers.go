@@ -77,7 +77,7 @@ func (m *meter) offerIfHurried(x []float64, limit float64, y []float64) {
 	if !m.Hurried() {
 		return
 	}
-	if scaleFinite(x, 1/limit) {
+	if m.scaleFinite(x, 1/limit) {
 		m.OfferPrimal(x)
 	}
 	if y != nil {
@@ -115,7 +115,7 @@ func (t *trail) offer(m *meter, x []float64, level float64) {
 		for j, early := range from.x {
 			scratch[j] -= early
 		}
-		if !m.stopped && level > from.level && scaleFinite(scratch, 1/(level-from.level)) {
+		if !m.stopped && level > from.level && m.scaleFinite(scratch, 1/(level-from.level)) {
 			m.OfferPrimal(scratch)
 			m.spend(0, 0)
 		}

@@ -50,7 +50,7 @@ func Open(env stage.Env, p *lp.Linear) (x, y []float64) {
 		}
 	})
 	for _, v := range [][]float64{o.x, o.y} {
-		if slices.ContainsFunc(v, notFinite) {
+		if s.ranks.Any(slices.ContainsFunc(v, notFinite)) {
 			clear(v)
 		}
 	}
@@ -84,6 +84,7 @@ func (o *opener) skipAhead(amount []float64, best []int32) {
 	if o.findBestColumns(amount, best); o.Late() {
 		return
 	}
+	o.compareRanks(amount[o.Split.Private:], best[o.Split.Private:])
 	o.Pool.Each(par.Even(len(amount)), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			amount[i] = o.settleRow(i, amount[i], int(best[i]))
@@ -135,6 +136,30 @@ func (o *opener) findBestColumns(least []float64, best []int32) {
 	o.spend(o.A.Nonzeros(), 1)
 }
 
+// elsewhere stands for a row's best column where another rank has it.
+const elsewhere = -1
+
+// compareRanks leaves each shared row's least ratio on all ranks, and its best column on the first that has one.
+func (o *opener) compareRanks(least []float64, best []int32) {
+	if o.ranks == nil {
+		return
+	}
+	own := slices.Clone(least)
+	o.ranks.MinEach(least)
+	holder, rank := own, float64(o.ranks.Rank())
+	for i, ratio := range own {
+		if holder[i] = rank; ratio > least[i] {
+			holder[i] = inf
+		}
+	}
+	o.ranks.MinEach(holder)
+	for i, first := range holder {
+		if first != rank {
+			best[i] = elsewhere
+		}
+	}
+}
+
 // settleRow prices row i by its best column j, and returns the value of xⱼ that it asks for.
 func (o *opener) settleRow(i int, ratio float64, j int) float64 {
 	if ratio == inf {
@@ -148,6 +173,9 @@ func (o *opener) settleRow(i int, ratio float64, j int) float64 {
 		o.y[i] = max(o.y[i], ratio*o.cover.price[i])
 	case mixed:
 		o.y[i] = ratio * o.cover.price[i] / o.packs.weight
+	}
+	if j == elsewhere {
+		return 0
 	}
 	rows, values := o.A.Column(j)
 	coefficient := side.rows[i].scale

@@ -45,7 +45,7 @@ func newParallel(s *system) *parallel {
 	count := s.columns.Count()
 	return &parallel{
 		active:  active{parts: make([]part, count), offsets: make([]int64, count+1)},
-		product: newProduct(s.A, s.Pool),
+		product: newProduct(s.A, s.Split, s.Pool),
 	}
 }
 
@@ -54,7 +54,7 @@ func (p *parallel) raise(r *run, ceiling float64) float64 {
 	p.Pool.Run(len(p.active.parts), func(k int) { p.choose(k, ceiling) })
 	for work := int64(len(p.x)); p.spend(work+p.active.recut(), 0); work = 0 {
 		step := passesPerStep * p.active.edges
-		if step == 0 || !p.afford(step) {
+		if whole := p.ranks.Total(step); whole == 0 || !p.afford(whole) {
 			break
 		}
 		if p.increment(); !p.spend(step, 1) {
@@ -66,7 +66,7 @@ func (p *parallel) raise(r *run, ceiling float64) float64 {
 	for k := range p.active.parts {
 		least = min(least, p.active.parts[k].least)
 	}
-	return least
+	return p.ranks.Min(least)
 }
 
 // An increment reads J's edges to find the rows' growth, to size the steps and to take them.
@@ -128,7 +128,7 @@ func (p *parallel) seed(j int) float64 {
 			largest = v
 		}
 	}
-	return min(1/(float64(len(p.x))*largest), math.MaxFloat64)
+	return min(1/(float64(p.size.Cols)*largest), math.MaxFloat64)
 }
 
 // rowScale turns row i's activity into the larger of its two loads.
@@ -166,7 +166,7 @@ func (p *parallel) increment() {
 	})
 	goalGrowth := 0.0
 	if p.goal.rows != nil {
-		goalGrowth = p.active.cost() * p.goal.rows[0].scale
+		goalGrowth = p.ranks.Sum(p.active.cost()) * p.goal.rows[0].scale
 	}
 	p.eachPart(func(part *part) { p.sizeSteps(part, sums, goalGrowth) })
 	p.product.multiply(&p.active, func(rows []int32) {
@@ -180,7 +180,7 @@ func (p *parallel) increment() {
 		}
 	})
 	if p.goal.rows != nil {
-		p.goal.add(0, p.active.cost())
+		p.goal.add(0, p.ranks.Sum(p.active.cost()))
 		p.readGoalPrice()
 	}
 	p.observeRound()

@@ -66,7 +66,7 @@ func (s *system) leastRatio(p *prices) float64 {
 
 func (s *system) leastOverColumns(value func(j int) float64) float64 {
 	s.spend(s.A.Nonzeros(), 1)
-	return slices.Min(par.Map(s.Pool, s.columns, func(lo, hi int) float64 {
+	return s.ranks.Min(slices.Min(par.Map(s.Pool, s.columns, func(lo, hi int) float64 {
 		least := inf
 		for j := lo; j < hi; j++ {
 			if s.UpperAt(j) == 0 {
@@ -77,7 +77,7 @@ func (s *system) leastOverColumns(value func(j int) float64) float64 {
 			}
 		}
 		return least
-	}))
+	})))
 }
 
 // proven returns the bound on the optimum that p proves if no column's ratio is under lambda.
@@ -113,7 +113,7 @@ func (s *system) dual(p *prices, lambda float64) []float64 {
 	if unit == 0 {
 		unit = p.packed + p.boxed
 	}
-	if !scaleFinite(y, 1/unit) {
+	if !s.scaleFinite(y, 1/unit) {
 		return nil
 	}
 	return y

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/internal/scatter"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -23,8 +24,9 @@ const (
 // goes through all of J, or with many threads through the band's bins, so that every sum is in
 // column order however many bands there are.
 type product struct {
-	a    *lp.Matrix
-	pool *par.Pool
+	a     *lp.Matrix
+	split ranks.Split
+	pool  *par.Pool
 	// sums is the result, and is zero outside the rows in touched.
 	sums []float64
 	// touched has a list of rows per band. The lists share the array behind listed.
@@ -34,12 +36,29 @@ type product struct {
 	bins    scatter.Bins
 }
 
-func newProduct(a *lp.Matrix, pool *par.Pool) *product {
-	return &product{a: a, pool: pool, sums: make([]float64, a.Rows), listed: make([]int32, a.Rows+2*pool.Threads())}
+func newProduct(a *lp.Matrix, split ranks.Split, pool *par.Pool) *product {
+	return &product{a: a, split: split, pool: pool, sums: make([]float64, a.Rows), listed: make([]int32, a.Rows+2*pool.Threads())}
 }
 
 // multiply fills sums and calls visit, from several threads, with lists that hold each nonzero row once.
 func (p *product) multiply(j *active, visit func(rows []int32)) {
+	if p.split.Group == nil {
+		p.multiplyOwn(j, visit)
+		return
+	}
+	p.multiplyOwn(j, func([]int32) {})
+	p.split.SumRows(p.sums)
+	bands := min(p.pool.Threads(), par.Even(p.a.Rows).Count())
+	p.touched = slices.Grow(p.touched[:0], bands)[:bands]
+	p.pool.Run(bands, func(band int) {
+		lo, hi := band*p.a.Rows/bands, (band+1)*p.a.Rows/bands
+		p.touched[band] = p.listNonzero(lo, hi, p.listed[lo+band:hi+band+1])
+		visit(p.touched[band])
+	})
+}
+
+// multiplyOwn is multiply for this rank's columns alone.
+func (p *product) multiplyOwn(j *active, visit func(rows []int32)) {
 	p.pool.Run(len(p.touched), func(band int) {
 		for _, i := range p.touched[band] {
 			p.sums[i] = 0

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/ranks"
 )
 
 // side is a family of constraints of one sense, each scaled to a bound of 1, with their weights:
@@ -86,12 +87,26 @@ func (c census) plus(d census) census {
 	return census{c.weight + d.weight, min(c.least, d.least), max(c.most, d.most)}
 }
 
-func (s *side) census(pool *par.Pool) census {
+// rowCensus covers a side that is made of the matrix's rows, on all ranks.
+func (s *system) rowCensus(of *side) census {
+	return of.census(s.Pool, s.counted(len(of.rows))).over(s.ranks)
+}
+
+func (c census) over(g *ranks.Group) census {
 	total := emptyCensus
-	if len(s.rows) == 0 {
+	for _, part := range ranks.Gather(g, c) {
+		total = total.plus(part)
+	}
+	return total
+}
+
+// census covers the first n rows.
+func (s *side) census(pool *par.Pool, n int) census {
+	total := emptyCensus
+	if n == 0 {
 		return total
 	}
-	for _, part := range par.Map(pool, par.Even(len(s.rows)), func(lo, hi int) census {
+	for _, part := range par.Map(pool, par.Even(n), func(lo, hi int) census {
 		c := emptyCensus
 		for k, r := range s.rows[lo:hi] {
 			if r.scale == 0 {

@@ -29,6 +29,8 @@ type system struct {
 	// of their own. Each is nil if it has none.
 	lower, upper, boxes []float64
 	columns             par.Pieces
+	// size is that of all ranks' parts together.
+	size lp.Size
 	// target is the objective, or the congestion, that a mixed run tries to reach. It follows the
 	// proven bound. A target of 0 bars all columns that cost anything.
 	target float64
@@ -44,12 +46,12 @@ func newSystem(env stage.Env, p *lp.Linear) *system {
 
 // newUnboxedSystem ignores the upper bounds on x, other than those of 0.
 func newUnboxedSystem(env stage.Env, p *lp.Linear) *system {
-	s := &system{Linear: p, columns: par.ByNonzeros(p.A.Start)}
-	s.meter = meter{Env: env, pass: p.A.Nonzeros() + int64(p.A.Rows+p.A.Cols())}
-	if slices.ContainsFunc(p.RowLower, positiveFinite) {
+	s := &system{Linear: p, columns: par.ByNonzeros(p.A.Start), size: lp.WholeSize(p)}
+	s.meter = meter{Env: env, ranks: p.Split.Group, pass: s.size.Nonzeros + int64(s.size.Rows+s.size.Cols)}
+	if s.anyBinds(p.RowLower) {
 		s.lower = p.RowLower
 	}
-	if slices.ContainsFunc(p.RowUpper, positiveFinite) {
+	if s.anyBinds(p.RowUpper) {
 		s.upper = p.RowUpper
 	}
 	switch {
@@ -60,6 +62,13 @@ func newUnboxedSystem(env stage.Env, p *lp.Linear) *system {
 	}
 	return s
 }
+
+func (s *system) anyBinds(bounds []float64) bool {
+	return s.ranks.Any(slices.ContainsFunc(bounds, positiveFinite))
+}
+
+// counted is how many of a side's n rows, which are all of the matrix's or none, this rank counts.
+func (s *system) counted(n int) int { return min(n, s.Split.Counted(n)) }
 
 // solve runs the generic algorithm with the given operation (a) until the ledger stops it.
 func (s *system) solve(method method) {
@@ -80,18 +89,18 @@ func (s *system) solve(method method) {
 }
 
 func (s *system) constraints() int {
-	count := 0
-	for _, bounds := range [][]float64{s.lower, s.upper, s.boxes} {
+	count := int64(0)
+	for _, bounds := range [][]float64{s.lower[:s.counted(len(s.lower))], s.upper[:s.counted(len(s.upper))], s.boxes} {
 		for _, bound := range bounds {
 			if positiveFinite(bound) {
 				count++
 			}
 		}
 	}
-	if s.hasObjectiveRow() {
+	if count = s.ranks.Total(count); s.hasObjectiveRow() {
 		count++
 	}
-	return count
+	return int(count)
 }
 
 func (s *system) hasObjectiveRow() bool {
@@ -99,7 +108,7 @@ func (s *system) hasObjectiveRow() bool {
 }
 
 func (s *system) findBoxes() {
-	if !slices.ContainsFunc(s.Upper, positiveFinite) {
+	if !s.anyBinds(s.Upper) {
 		return
 	}
 	boxes := make([]float64, len(s.Upper))
@@ -111,7 +120,7 @@ func (s *system) findBoxes() {
 		}
 	})
 	s.spend(s.A.Nonzeros(), 1)
-	if slices.ContainsFunc(boxes, positiveFinite) {
+	if s.anyBinds(boxes) {
 		s.boxes = boxes
 	}
 }

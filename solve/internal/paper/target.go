@@ -39,12 +39,12 @@ func (s *system) firstTarget() float64 {
 	// Equal weights on the rows prove a bound like any others.
 	var equal prices
 	pack := side{}.with(s.Pool, s.upper, 1)
-	equal.pack, equal.packed = pack.price, pack.census(s.Pool).weight
+	equal.pack, equal.packed = pack.price, s.rowCensus(&pack).weight
 	if s.Goal == lp.Maximize {
 		equal.gain = 1
 	} else {
 		cover := side{}.with(s.Pool, s.lower, 1)
-		equal.cover, equal.covered = cover.price, cover.census(s.Pool).weight
+		equal.cover, equal.covered = cover.price, s.rowCensus(&cover).weight
 	}
 	if bound := s.proven(&equal, s.leastRatio(&equal)); positiveFinite(bound) {
 		return bound
@@ -66,13 +66,14 @@ func (s *system) dearestRow() float64 {
 		}
 	}
 	s.spend(s.A.Nonzeros(), 1)
+	s.ranks.MinEach(cheapest[s.Split.Private:])
 	dearest := 0.0
 	for i, lower := range s.lower {
 		if cost := lower * cheapest[i]; cost > dearest && cost < inf {
 			dearest = cost
 		}
 	}
-	return dearest
+	return s.ranks.Max(dearest)
 }
 
 // followBound moves the target if the weights or the ledger have proved it out of reach, and reports

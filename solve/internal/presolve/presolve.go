@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -37,6 +38,9 @@ type Reduction struct {
 	// shortRows cannot reach their lower bounds, and overfullRows cannot keep their upper ones.
 	shortRows, overfullRows []int
 
+	infeasible, unbounded bool
+
+	split   ranks.Split
 	pool    *par.Pool
 	late    func() bool
 	columns par.Pieces
@@ -54,12 +58,13 @@ type fixedColumn struct {
 
 // Reduce presolves p, which it does not change. If late is true afterwards, the result may be wrong.
 func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
-	r := &Reduction{given: p, pool: pool, late: late}
+	r := &Reduction{given: p, split: p.Split, pool: pool, late: late}
 	r.shiftColumns()
 	reduced := *r.shifted
 	r.Problem, r.ForVertex, r.columns = &reduced, &reduced, par.ByNonzeros(reduced.A.Start)
 	r.closeZeroRows()
-	if r.findShortRows(); r.Infeasible() {
+	r.findShortRows()
+	if r.infeasible = r.split.Any(len(r.shortRows)+len(r.overfullRows) > 0); r.infeasible {
 		return r
 	}
 	r.fixFreeColumns()
@@ -70,7 +75,7 @@ func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
 }
 
 // Infeasible says whether some row cannot be met even on its own.
-func (r *Reduction) Infeasible() bool { return len(r.shortRows)+len(r.overfullRows) > 0 }
+func (r *Reduction) Infeasible() bool { return r.infeasible }
 
 // Trivial says whether x = 0 solves what remains.
 func (r *Reduction) Trivial() bool {
@@ -78,7 +83,9 @@ func (r *Reduction) Trivial() bool {
 }
 
 // Unbounded says whether the objective has no bound, provided that the problem is feasible.
-func (r *Reduction) Unbounded() bool { return len(r.rays) > 0 }
+func (r *Reduction) Unbounded() bool { return r.unbounded }
+
+func isPositive(v float64) bool { return v > 0 }
 
 // liveColumns lists the columns, not yet settled, that pass a test.
 func (r *Reduction) liveColumns(test func(j int) bool) []int {
@@ -106,7 +113,7 @@ func touches(a *lp.Matrix, j int, bounds []float64, absent float64) bool {
 }
 
 func (r *Reduction) settle(cols []int) {
-	if len(cols) == 0 {
+	if r.split.All(len(cols) == 0) {
 		return
 	}
 	p := r.Problem
@@ -129,7 +136,7 @@ func own(values, original []float64) []float64 {
 
 func (r *Reduction) closeZeroRows() {
 	p := r.Problem
-	if !slices.Contains(p.RowUpper, 0) {
+	if !r.split.Any(slices.Contains(p.RowUpper, 0)) {
 		return
 	}
 	isZero := make([]float64, p.A.Rows)
@@ -166,9 +173,10 @@ func (r *Reduction) findShortRows() {
 			}
 		}
 	}
-	if unmet == 0 {
+	if r.split.All(unmet == 0) {
 		return
 	}
+	r.split.SumRows(reach)
 	p.RowLower = own(p.RowLower, r.shifted.RowLower)
 	for i, lower := range p.RowLower {
 		if reach[i] < lower*(1-certify.ProofMargin) {
@@ -200,7 +208,7 @@ func (r *Reduction) everyRowHasAnEntry() bool {
 		}
 		seen[b] = marks
 	})
-	return r.pool.Sum(par.Even(a.Rows), func(lo, hi int) float64 {
+	r.pool.Each(par.Even(a.Rows), func(lo, hi int) {
 		all := seen[0][lo:hi]
 		for _, marks := range seen[1:] {
 			for k, mark := range marks[lo:hi] {
@@ -209,33 +217,39 @@ func (r *Reduction) everyRowHasAnEntry() bool {
 				}
 			}
 		}
-		return float64(slices.Index(all, false) + 1)
-	}) == 0
+	})
+	r.split.AnyEach(seen[0][r.split.Private:])
+	return !r.split.Any(slices.Contains(seen[0], false))
 }
+
+func (r *Reduction) anyCostIsZero() bool { return r.split.Any(slices.Contains(r.Problem.Cost, 0)) }
 
 // fixFreeColumns raises each column that nothing holds back as far as is of any use.
 func (r *Reduction) fixFreeColumns() {
 	p := r.Problem
-	if p.Goal == lp.Minimize && !slices.Contains(p.Cost, 0) {
+	if p.Goal == lp.Minimize && !r.anyCostIsZero() {
 		return
 	}
 	free := r.liveColumns(func(j int) bool {
 		return (p.Goal != lp.Minimize || p.Cost[j] == 0) && !touches(p.A, j, p.RowUpper, math.Inf(1))
 	})
-	if len(free) > 0 && p.RowLower != nil {
-		p.RowLower = own(p.RowLower, r.shifted.RowLower)
+	if r.split.All(len(free) == 0) {
+		return
 	}
+	p.RowLower = own(p.RowLower, r.shifted.RowLower)
 	var earning, covering []int
+	earned := 0.0
 	for _, j := range free {
 		switch earns := p.Goal == lp.Maximize && p.Cost[j] > 0; {
 		case earns && math.IsInf(p.UpperAt(j), 1):
 			r.rays, covering = append(r.rays, j), append(covering, j)
 		case earns:
-			earning, r.Offset = append(earning, j), r.Offset+p.Upper[j]*p.Cost[j]
+			earning, earned = append(earning, j), earned+p.Upper[j]*p.Cost[j]
 		default:
 			covering = append(covering, j)
 		}
 	}
+	r.Offset, r.unbounded = r.Offset+r.split.Sum(earned), r.split.Any(len(r.rays) > 0)
 	r.earning = r.fix(earning, p.UpperAt)
 	if p.RowLower != nil && len(covering) > 0 {
 		open := *p
@@ -246,9 +260,16 @@ func (r *Reduction) fixFreeColumns() {
 
 func (r *Reduction) fix(cols []int, valueOf func(j int) float64) []fixedColumn {
 	fixed := make([]fixedColumn, len(cols))
-	for k, j := range cols {
-		fixed[k] = fixedColumn{j, valueOf(j)}
-		r.deductFromLowerBounds(j, fixed[k].value)
+	fixAll := func() {
+		for k, j := range cols {
+			fixed[k] = fixedColumn{j, valueOf(j)}
+			r.deductFromLowerBounds(j, fixed[k].value)
+		}
+	}
+	if lower := r.Problem.RowLower; lower == nil {
+		fixAll()
+	} else {
+		r.split.InTurn(lower, fixAll)
 	}
 	r.settle(cols)
 	return fixed
@@ -280,25 +301,25 @@ func (r *Reduction) deductFromLowerBounds(j int, value float64) {
 
 func (r *Reduction) dropAbsentBounds() {
 	p := r.Problem
-	if len(r.earning)+len(r.covering) > 0 {
+	if r.split.Any(len(r.earning)+len(r.covering) > 0) {
 		// Deducting can leave a bound a rounding error above what the other columns reach.
 		r.findShortRows()
 		r.shortRows = nil
 	}
-	if !slices.ContainsFunc(p.RowLower, func(lower float64) bool { return lower > 0 }) {
+	if !r.split.Any(slices.ContainsFunc(p.RowLower, isPositive)) {
 		p.RowLower = nil
 	}
-	if !slices.ContainsFunc(p.RowUpper, func(upper float64) bool { return !math.IsInf(upper, 1) }) {
+	if !r.split.Any(slices.ContainsFunc(p.RowUpper, func(upper float64) bool { return !math.IsInf(upper, 1) })) {
 		p.RowUpper = nil
 	}
 }
 
 func (r *Reduction) dropUselessColumns() {
 	p := r.Problem
-	if p.Goal == lp.Maximize && (r.Unbounded() || !r.anyColumnEarns()) {
+	if p.Goal == lp.Maximize && (r.Unbounded() || !r.split.Any(r.anyColumnEarns())) {
 		p.Goal = lp.Feasibility
 	}
-	if p.Goal == lp.Maximize && !slices.Contains(p.Cost, 0) || r.everyColumnCovers() {
+	if p.Goal == lp.Maximize && !r.anyCostIsZero() || r.split.All(r.everyColumnCovers()) {
 		return
 	}
 	r.settle(r.liveColumns(func(j int) bool {

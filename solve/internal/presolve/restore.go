@@ -71,7 +71,7 @@ func (r *Reduction) Proof() lp.Vectors {
 	for _, i := range r.overfullRows {
 		y[i] = -1 / cmp.Or(r.given.RowUpper[i], 1)
 	}
-	if len(r.overfullRows) > 0 {
+	if r.split.Any(len(r.overfullRows) > 0) {
 		return lp.Vectors{Dual: y}
 	}
 	missing := func(i int) float64 { return 1 - r.Problem.RowLower[i]/p.RowLower[i] }
@@ -81,7 +81,7 @@ func (r *Reduction) Proof() lp.Vectors {
 			y[i], proved = missing(i)/p.RowLower[i], true
 		}
 	}
-	if !proved {
+	if !r.split.Any(proved) {
 		// Only congestion allows lower > 0 = upper. Such a row clashes with itself, and naming it is the proof.
 		y[r.shortRows[0]] = 1
 		return r.unshift(lp.Vectors{Dual: y})
@@ -107,5 +107,8 @@ func (r *Reduction) priceClosedColumns(y []float64, costSign float64) {
 		if i := p.A.Index[best]; pull > 0 {
 			y[i] = min(y[i], -margin*pull/p.A.At(best))
 		}
+	}
+	if r.split.Any(len(r.closed) > 0) {
+		r.split.MinEach(y[r.split.Private:])
 	}
 }

@@ -13,7 +13,7 @@ func (r *Reduction) shiftColumns() {
 	p := r.given
 	shifted := *p
 	shifted.Lower, r.shifted = nil, &shifted
-	if !slices.ContainsFunc(p.Lower, func(lower float64) bool { return lower > 0 }) {
+	if !r.split.Any(slices.ContainsFunc(p.Lower, isPositive)) {
 		return
 	}
 	r.lower = p.Lower
@@ -28,7 +28,8 @@ func (r *Reduction) shiftColumns() {
 			shifted.Upper[j] -= lower
 		}
 	}
-	if p.Goal == lp.Congestion {
+	r.split.SumRows(base)
+	if r.Offset = r.split.Sum(r.Offset); p.Goal == lp.Congestion {
 		appendBaseColumn(&shifted, base)
 		return
 	}
@@ -59,10 +60,18 @@ func remainder(bound, used, outwards float64) float64 {
 }
 
 // appendBaseColumn keeps what the lower bounds put on the rows, which λ must cover and so no bound
-// can absorb, as one more column. One more row holds that column at 1.
+// can absorb, as one more column, on the first rank. One more row holds that column at 1.
 func appendBaseColumn(p *lp.Linear, base []float64) {
 	rows, cols := p.A.Rows, p.A.Cols()
-	a := &lp.Matrix{Rows: rows + 1, Index: slices.Clip(p.A.Index), Value: slices.Clip(p.A.Value)}
+	a := &lp.Matrix{Rows: rows + 1, Start: slices.Clip(p.A.Start), Index: slices.Clip(p.A.Index), Value: slices.Clip(p.A.Value)}
+	p.A = a
+	p.Upper = extend(p.Upper, cols, math.Inf(1), 1)
+	p.RowLower = extend(p.RowLower, rows, 0, 1)
+	p.RowUpper = extend(p.RowUpper, rows, math.Inf(1), math.Inf(1))
+	if !p.Split.First() {
+		p.Upper = p.Upper[:cols]
+		return
+	}
 	if a.Value == nil {
 		a.Value = slices.Repeat([]float64{1}, len(a.Index))
 	}
@@ -71,11 +80,7 @@ func appendBaseColumn(p *lp.Linear, base []float64) {
 			a.Index, a.Value = append(a.Index, int32(i)), append(a.Value, load)
 		}
 	}
-	a.Start = append(slices.Clip(p.A.Start), a.Nonzeros())
-	p.A = a
-	p.Upper = extend(p.Upper, cols, math.Inf(1), 1)
-	p.RowLower = extend(p.RowLower, rows, 0, 1)
-	p.RowUpper = extend(p.RowUpper, rows, math.Inf(1), math.Inf(1))
+	a.Start = append(a.Start, a.Nonzeros())
 }
 
 // extend returns the n bounds, which are all absent if nil, and then last.
@@ -93,7 +98,7 @@ func (r *Reduction) ShiftStart(x, y []float64) (shiftedX, shiftedY []float64) {
 			x[j] = max(0, x[j]-lower)
 		}
 	}
-	if hasBase := r.shifted.A != r.given.A; hasBase && x != nil {
+	if hasBase := r.shifted.A.Cols() > r.given.A.Cols(); hasBase && x != nil {
 		x = append(x, 1)
 	}
 	if y != nil {

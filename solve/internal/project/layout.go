@@ -19,9 +19,11 @@ const (
 
 func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
 	env := &r.env
-	if !r.matrix.Build(&sliced.Part{A: r.p.A, Cols: cols, Rows: rows}, env.Pool, env.Hurried) {
+	part := &sliced.Part{A: r.p.A, Cols: cols, Rows: rows}
+	if !r.matrix.Build(part, env.Pool, env.Hurried) {
 		return false
 	}
+	r.shared = r.matrix.Share(part, r.p.Split, env.Pool)
 	r.cols.resize(&r.matrix.Cols)
 	r.slacks.resize(&r.matrix.Rows)
 	for _, v := range []*[]float64{&r.diagonal, &r.gradient, &r.scaled, &r.ascent, &r.multipliers, &r.rowLower, &r.rowUpper, &r.slacks.lower} {
@@ -85,7 +87,7 @@ func (r *Projector) loadColumns(x, y []float64) {
 		}
 	}
 	floor := weightFloor
-	if used > 0 {
+	if mass, used = p.Split.SumBoth(mass, used); used > 0 {
 		floor *= mass / used
 	}
 	c.each(pool, func(k, j int) {
@@ -112,6 +114,10 @@ func (r *Projector) loadRows() {
 	pool.Each(s.lines.Pieces, func(lo, hi int) {
 		s.lines.MultiplySquares(r.diagonal[lo:hi], lo, moving)
 		s.lines.Multiply(&r.kernels, s.free[lo:hi], lo, c.value)
+	})
+	r.shared.Fold(r.diagonal)
+	r.shared.Fold(s.free)
+	pool.Each(s.lines.Pieces, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			r.rowUpper[k] = math.Inf(1)
 			if r.diagonal[k] == 0 {
@@ -133,6 +139,7 @@ func (r *Projector) loadRows() {
 		// A slack that is clipped starts just outside its bound, and so counts as held there.
 		s.free[k] = s.value[k] + (s.free[k]-s.value[k])*1e-6
 	})
+	r.shared.ClearOthers(r.rowLower, r.rowUpper, s.lower, s.upper, s.weight, s.value, s.free)
 }
 
 // Inset moves each of a row's bounds inwards by a share of itself, but by no more than a quarter of their distance.
@@ -151,5 +158,5 @@ func (r *Projector) dropInset() (changed bool) {
 			s.value[k] = min(max(s.free[k], s.lower[k]), s.upper[k])
 		}
 	}
-	return changed
+	return r.p.Split.Any(changed)
 }

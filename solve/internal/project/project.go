@@ -13,6 +13,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/kernel"
 	"github.com/batchlp/batchlp/solve/internal/sliced"
@@ -57,6 +58,8 @@ type Projector struct {
 	inset   float64
 	kernels kernel.Set[float64]
 	matrix  sliced.Matrix[float64]
+	// shared is set where other ranks have entries in the rows too.
+	shared *sliced.Shared[float64]
 	// The slacks' direction is −d, for the direction d of λ.
 	cols, slacks variables
 	progress
@@ -150,10 +153,17 @@ func (p *progress) isSlow() bool {
 // and the greatest relative miss of a row's true bounds.
 type gradient struct{ norm, overlap, miss float64 }
 
-func (r *Projector) measure() (g gradient) {
-	s := &r.slacks
-	for _, part := range par.Map(r.env.Pool, s.lines.Pieces, func(lo, hi int) (g gradient) {
-		s.lines.Multiply(&r.kernels, r.gradient[lo:hi], lo, r.cols.value)
+func (r *Projector) measure() gradient {
+	s, pool := &r.slacks, r.env.Pool
+	multiply := func(lo, hi int) { s.lines.Multiply(&r.kernels, r.gradient[lo:hi], lo, r.cols.value) }
+	if r.shared != nil {
+		pool.Each(s.lines.Pieces, multiply)
+		r.shared.Fold(r.gradient)
+	}
+	own := joined(par.Map(pool, s.lines.Pieces, func(lo, hi int) (g gradient) {
+		if r.shared == nil {
+			multiply(lo, hi)
+		}
 		for k := lo; k < hi; k++ {
 			activity, curvature := r.gradient[k], r.diagonal[k]
 			if activity < (1-g.miss)*r.rowLower[k] {
@@ -170,19 +180,24 @@ func (r *Projector) measure() (g gradient) {
 			g.norm += lack * r.scaled[k]
 		}
 		return g
-	}) {
+	}))
+	return joined(ranks.Gather(r.p.Split.Group, own))
+}
+
+func joined(parts []gradient) (g gradient) {
+	for _, part := range parts {
 		g = gradient{g.norm + part.norm, g.overlap + part.overlap, max(g.miss, part.miss)}
 	}
 	return g
 }
 
 func (r *Projector) objective() float64 {
-	return r.env.Pool.Sum(r.cols.lines.Pieces, func(lo, hi int) (sum float64) {
+	return r.p.Split.Sum(r.env.Pool.Sum(r.cols.lines.Pieces, func(lo, hi int) (sum float64) {
 		for k, j := range r.cols.lines.Source[lo:hi] {
 			if j != sliced.None {
 				sum += r.p.CostAt(int(j)) * r.cols.value[lo+k]
 			}
 		}
 		return sum
-	})
+	}))
 }

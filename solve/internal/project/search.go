@@ -23,28 +23,35 @@ func (r *Projector) sum(v *variables, task func(lo, hi int) line) (total line) {
 	return total
 }
 
+// total adds the other ranks' parts.
+func (r *Projector) total(own line) (all line) {
+	all.slope, all.curvature = r.p.Split.SumBoth(own.slope, own.curvature)
+	return all
+}
+
 // turn sets the direction to the scaled gradient plus beta times the last direction.
 func (r *Projector) turn(beta float64) line {
 	s, c := &r.slacks, &r.cols
-	at := r.sum(s, func(lo, hi int) (at line) {
+	at := r.total(r.sum(s, func(lo, hi int) (at line) {
 		for k := lo; k < hi; k++ {
 			r.ascent[k] = r.scaled[k] + beta*r.ascent[k]
 			s.direction[k] = -r.ascent[k]
 			at.slope += r.ascent[k] * r.gradient[k]
 		}
 		return line{at.slope, s.curvature(lo, hi)}
-	})
+	}))
 	if !(at.slope > 0) && beta > 0 {
 		return r.turn(0)
 	}
-	at.curvature += r.sum(c, func(lo, hi int) (at line) {
+	r.shared.Spread(r.ascent)
+	at.curvature += r.p.Split.Sum(r.sum(c, func(lo, hi int) (at line) {
 		for ; lo < hi; lo += chunk {
 			end := min(lo+chunk, hi)
 			c.lines.Multiply(&r.kernels, c.direction[lo:end], lo, r.ascent)
 			at.curvature += c.curvature(lo, end)
 		}
 		return at
-	}).curvature
+	}).curvature)
 	return at
 }
 
@@ -68,7 +75,8 @@ func (r *Projector) search(beta float64) {
 			}
 			return r.slacks.move(lo, hi, step)
 		})
-		alpha, at = next, line{at.slope + cols.slope + slacks.slope, cols.curvature + slacks.curvature}
+		moved := r.total(line{cols.slope + slacks.slope, cols.curvature + slacks.curvature})
+		alpha, at = next, line{at.slope + moved.slope, moved.curvature}
 		if !(math.Abs(at.slope) > flatEnough*first) {
 			return
 		}

@@ -24,12 +24,12 @@ func (w *workingSet) candidate(place int) int {
 // candidateEntries is a guess for a shortlist, since counting would cost a cache miss for each column.
 func (w *workingSet) candidateEntries() int64 {
 	if w.shortlist != nil {
-		return int64(float64(w.p.A.Nonzeros()) * float64(len(w.shortlist)) / float64(w.liveCols))
+		return int64(float64(w.p.A.Nonzeros()) * float64(len(w.shortlist)) / float64(max(w.ownLiveCols, 1)))
 	}
 	return w.p.A.Nonzeros()
 }
 
-// price grades every candidate. A column is in use if its value is above least.
+// price grades and counts this rank's candidates. A column is in use if its value is above least.
 func (w *workingSet) price(x, y []float64, least float64) (counts histogram) {
 	if w.grades == nil {
 		w.grades = make([]uint8, len(x))

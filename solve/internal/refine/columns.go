@@ -2,6 +2,7 @@ package refine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
@@ -29,10 +30,11 @@ func (w *workingSet) chooseFirst(x, y []float64, warm bool) {
 		return
 	}
 	least := 0.0
-	if !warm && float64(countPositive(x)) > max(denseShare*cols, quota) {
+	if !warm && float64(w.count(countPositive(x))) > max(denseShare*cols, quota) {
 		least = math.Inf(1)
 	}
 	counts := w.price(x, y, least)
+	counts.total(w.p.Split.Group)
 	quota = max(quota, (1+sparePerUsed)*float64(counts[inUse]))
 	w.Cols = w.take(counts.cutoff(int(quota)), y)
 	if listed := min(shortlistFactor*quota, shortlistShare*cols); warm && listed > quota {
@@ -62,11 +64,12 @@ func countPositive(values []float64) (count int) {
 // chooseCols takes the columns in use and the best of the others, and says whether a new one is wanted.
 func (w *workingSet) chooseCols(x, y []float64, residual float64) (cols []int32, wanted bool) {
 	counts := w.price(x, y, 0)
+	counts.total(w.p.Split.Group)
 	priced := 0
-	for _, price := range y {
+	for _, price := range y[:w.p.Split.Counted(len(y))] {
 		priced += scalar.OneIf(price != 0)
 	}
-	spare := max(sparePerUsed*float64(counts[inUse]), sparePerPrice*float64(priced))
+	spare := max(sparePerUsed*float64(counts[inUse]), sparePerPrice*float64(w.count(priced)))
 	cutoff, wanted := w.reserve.choose(&counts, w.grades, w.Cols, spare, residual)
 	return w.take(cutoff, y), wanted
 }
@@ -82,6 +85,7 @@ func (w *workingSet) take(cutoff uint8, y []float64) []int32 {
 
 // feedStarvedRows promotes a column for each row that has a lower bound and none of cols: the one
 // that would be first to become tight as the row's price rose. Otherwise that price would rise without end.
+// Each rank promotes its own best.
 func (w *workingSet) feedStarvedRows(cols []int32, grade uint8, y []float64) bool {
 	p := w.p
 	if p.RowLower == nil {
@@ -100,7 +104,7 @@ func (w *workingSet) feedStarvedRows(cols []int32, grade uint8, y []float64) boo
 			fed[i] = true
 		}
 	}
-	if starved == 0 {
+	if p.Split.AnyEach(fed[p.Split.Private:]); starved == 0 || !slices.Contains(fed, false) {
 		return false
 	}
 	type offer struct {

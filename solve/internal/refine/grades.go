@@ -3,6 +3,7 @@ package refine
 import (
 	"math"
 
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/internal/scalar"
 )
 
@@ -30,6 +31,9 @@ func gradeOf(benefit, charge float64) uint8 {
 
 // histogram counts columns by grade.
 type histogram [inUse + 1]int
+
+// total adds the other ranks' counts.
+func (h *histogram) total(g *ranks.Group) { ranks.Reduce(g, h[:], ranks.Add) }
 
 // from counts the columns of the given grade or more.
 func (h *histogram) from(grade uint8) (count int) {
@@ -69,6 +73,7 @@ const (
 // reserve decides how many columns a working set keeps beyond those in use. The more have turned up
 // outside the last set, the less the prices can be trusted, and the more are kept.
 type reserve struct {
+	ranks *ranks.Group
 	spare float64
 	// floor is above the size of every set that proved far too small, so the choice cannot cycle.
 	floor int
@@ -78,14 +83,15 @@ type reserve struct {
 // wants to rise by more than the residual explains.
 func (r *reserve) choose(counts *histogram, grades []uint8, last []int32, leastSpare, residual float64) (cutoff uint8, wanted bool) {
 	keen := max(tight+1, gradeOf(1+notable*residual, 1))
-	outside := counts.from(keen)
+	inside := 0
 	for _, j := range last {
-		outside -= scalar.OneIf(grades[j] >= keen)
+		inside += scalar.OneIf(grades[j] >= keen)
 	}
-	if float64(outside) > farTooSmall*float64(len(last)) {
-		r.floor = max(r.floor, int(floorFactor*float64(len(last))))
+	size, outside := int(r.ranks.Total(int64(len(last)))), counts.from(keen)-int(r.ranks.Total(int64(inside)))
+	if float64(outside) > farTooSmall*float64(size) {
+		r.floor = max(r.floor, int(floorFactor*float64(size)))
 	}
-	r.spare = max(leastSpare, spareKept*r.spare, float64(min(outside, mostGrowth*len(last))))
+	r.spare = max(leastSpare, spareKept*r.spare, float64(min(outside, mostGrowth*size)))
 	quota := min(counts[inUse]+1+int(r.spare), counts.from(gradeOf(leastBenefit, 1)))
 	return counts.cutoff(max(quota, r.floor)), outside > 0
 }

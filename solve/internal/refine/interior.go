@@ -41,6 +41,9 @@ func (r *linear) considerInterior(o outlook, export func()) {
 // interior solves from the point by the interior-point method, if that is expected to cost no more
 // than budget. It leaves the point and the working set as they were.
 func (r *linear) interior(budget, residual float64, export func()) {
+	if r.ranks != nil {
+		return // Its factor would need all the columns in one place.
+	}
 	if budget /= interiorIterations; r.costless {
 		budget *= interiorIterations / feasibilityIterations
 	}
@@ -94,8 +97,8 @@ func (r *linear) interior(budget, residual float64, export func()) {
 // in use and the best few others for each row.
 func (r *linear) narrowed() (set *workingSet, isNarrower bool) {
 	const sparePerRow = 5
-	set, spare := new(*r.set), sparePerRow*len(r.set.Rows)
-	if set.shortlist = nil; len(set.Cols) < 2*spare {
+	set, spare := new(*r.set), sparePerRow*r.set.countRows(r.set.Rows)
+	if set.shortlist = nil; set.count(len(set.Cols)) < 2*spare {
 		return set, false
 	}
 	set.Cols = nil

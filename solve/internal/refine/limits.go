@@ -45,9 +45,10 @@ type limits struct {
 func newLimits(incumbent Incumbent, p *lp.Linear, epsilon float64) *limits {
 	k := &limits{Incumbent: incumbent, miss: math.Inf(1), loss: firstLoss, reach: inequalityReach * epsilon, perRow: make([]float64, p.A.Rows)}
 	for i, lower := range p.RowLower {
-		if lower == p.RowUpper[i] {
-			k.hasEqualities, k.reach = true, equalityReach
-		}
+		k.hasEqualities = k.hasEqualities || lower == p.RowUpper[i]
+	}
+	if k.hasEqualities = p.Split.Any(k.hasEqualities); k.hasEqualities {
+		k.reach = equalityReach
 	}
 	return k
 }
@@ -55,18 +56,19 @@ func newLimits(incumbent Incumbent, p *lp.Linear, epsilon float64) *limits {
 // wantedInset is less where the prices make it dear, and tends to 0 as offers fail, since there may be no room for it.
 func (r *linear) wantedInset() float64 {
 	inset := insetShare * r.Epsilon / math.Pow(insetDrift, max(0, r.offers.count-insetOffers))
-	objective, priced := r.Offset, 0.0
+	objective, priced := 0.0, 0.0
 	for _, j := range r.set.Cols {
 		objective += r.p.CostAt(int(j)) * r.x[j]
 	}
-	for i, price := range r.y {
+	for i, price := range r.y[:r.p.Split.Counted(len(r.y))] {
 		if lower, upper := r.p.RowLower[i], r.p.RowUpper[i]; lower < upper && price > 0 {
 			priced += price * lower
 		} else if lower < upper && price < 0 {
 			priced -= price * upper
 		}
 	}
-	if priced > objective && !r.costless {
+	objective, priced = r.ranks.SumBoth(objective, priced)
+	if objective += r.Offset; priced > objective && !r.costless {
 		inset *= objective / priced
 	}
 	return inset
@@ -95,15 +97,17 @@ func (r *linear) violation() (v violation) {
 			r.work += p.A.Start[j+1] - p.A.Start[j]
 		}
 	}
+	p.Split.SumRows(activity)
 	paid := 0.0
-	for i, total := range activity {
+	for i, total := range activity[:p.Split.Counted(len(activity))] {
 		if bound := min(max(total, p.RowLowerAt(i)), p.RowUpperAt(i)); bound != total {
 			paid += r.y[i] * (bound - total)
 			v.priced += math.Abs(r.y[i] * (bound - total))
 			v.mean += (1 - total/bound) * (1 - total/bound)
 		}
 	}
-	v.lagrangian, v.mean = v.lagrangian+r.sign()*paid, math.Sqrt(v.mean/float64(len(r.set.Rows)))
+	v.lagrangian, v.priced = r.ranks.SumBoth(v.lagrangian+r.sign()*paid, v.priced)
+	v.mean = math.Sqrt(r.ranks.Sum(v.mean) / float64(r.set.countRows(r.set.Rows)))
 	return v
 }
 
@@ -134,7 +138,7 @@ func (r *linear) keepLimits() {
 		return
 	}
 	defer expect()
-	if len(r.set.Cols) > manyColumns {
+	if r.ranks.Any(len(r.set.Cols) > manyColumns) {
 		k.release()
 	}
 	defer r.Enter(stageProject)()

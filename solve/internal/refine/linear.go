@@ -23,7 +23,7 @@ const (
 // Linear refines a start on a presolved problem until env.Spend returns false, or the numbers overflow.
 func Linear(env stage.Env, incumbent Incumbent, p *lp.Linear, start Start) {
 	r := &linear{loop: newLoop(env, incumbent, start.Warm), p: p, x: start.Primal, y: start.Dual, interiorBelow: math.Inf(1)}
-	if p.Goal == lp.Congestion && !r.prepareCongestion() {
+	if r.ranks = p.Split.Group; p.Goal == lp.Congestion && !r.prepareCongestion() {
 		return
 	}
 	if r.cleanStart(); start.Warm {
@@ -91,6 +91,8 @@ func (r linearIn[F]) layOut(m *pdhg[F]) bool {
 	}
 	if r.congestion != nil {
 		r.congestion.reset(r.Objective())
+	}
+	if r.congestion != nil && r.ranks.First() {
 		part.Cols, part.Extra = append(slices.Clip(part.Cols), int32(len(r.x))), r.congestion.column
 	}
 	if !m.matrix.Build(&part, r.Pool, r.Hurried) {
@@ -114,10 +116,14 @@ func (r linearIn[F]) layOut(m *pdhg[F]) bool {
 			cols.load(k, r.column(cols.lines.Source[k], float64(cols.product[k]), cols.lines.Width(k)))
 		}
 	})
+	// With no bounds and no activity, a step leaves another rank's row as it is.
+	rows.shared = m.matrix.Share(&part, r.p.Split, r.Pool)
+	rows.shared.ClearOthers(rows.Target, rows.Upper, rows.Unit)
 	return true
 }
 
 func (r linearIn[F]) export(m *pdhg[F]) {
+	m.rows.shared.Spread(m.rows.newest)
 	m.rows.each(r.Pool, func(i int32, price float64) { r.y[i] = price })
 	m.cols.each(r.Pool, func(j int32, value float64) {
 		if int(j) == len(r.x) {

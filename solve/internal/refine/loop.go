@@ -3,6 +3,7 @@ package refine
 import (
 	"math"
 
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/internal/kernel"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 )
@@ -57,6 +58,8 @@ type costs struct {
 // loop alternates iterations on a working set with reviews of that set and offers to the incumbent.
 type loop struct {
 	stage.Env
+	// ranks is nil on one machine.
+	ranks     *ranks.Group
 	incumbent Incumbent
 	offers    offers
 	// costless, colScale, rowScale and balance start pdhg's fields.
@@ -106,7 +109,7 @@ func (l *loop) run(single model[float32], double model[float64]) {
 
 // runIn makes one attempt, and returns true if the work should go on.
 func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt) bool {
-	m := &pdhg[F]{pool: l.Pool, kernels: kernels, balance: l.balance, bias: 1, floor: a.floor, costless: l.costless}
+	m := &pdhg[F]{pool: l.Pool, ranks: l.ranks, kernels: kernels, balance: l.balance, bias: 1, floor: a.floor, costless: l.costless}
 	m.cols.typical, m.rows.typical = l.colScale, l.rowScale
 	if !layOut(l, p, m) {
 		return false
@@ -146,6 +149,9 @@ func runIn[F kernel.Float](l *loop, p model[F], kernels kernel.Set[F], a attempt
 		m.restart()
 		if l.atRestart != nil {
 			if l.atRestart(outlook{residual, next.remaining}, func() { p.export(m) }); !l.spend() {
+				if l.Hurried() {
+					continue // The iterate has yet to be offered.
+				}
 				return false
 			}
 		}
@@ -169,6 +175,8 @@ func layOut[F kernel.Float](l *loop, p model[F], m *pdhg[F]) bool {
 			return false
 		}
 	}
+	m.cols.count = float64(l.ranks.Total(int64(len(m.cols.Next))))
+	m.rows.count = float64(l.ranks.Total(int64(len(m.rows.Next) - m.rows.shared.Others())))
 	m.restart()
 	l.work += 2 * m.passWork()
 	return true

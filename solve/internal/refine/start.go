@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -25,10 +26,10 @@ func (r *linear) priceScale() float64 {
 	for _, j := range r.set.Cols {
 		cost += r.p.CostAt(int(j)) * r.x[j]
 	}
-	if cost == 0 {
+	if cost = r.ranks.Sum(cost); cost == 0 {
 		return 1
 	}
-	return cost / float64(len(r.set.Rows)+1)
+	return cost / float64(r.set.countRows(r.set.Rows)+1)
 }
 
 // calibrate scales the prices so that about as many columns are tight as a basic solution would use.
@@ -38,7 +39,7 @@ func (r *linear) calibrate() {
 	if p.Goal != lp.Minimize && p.Goal != lp.Maximize {
 		return
 	}
-	if !slices.ContainsFunc(r.y, func(v float64) bool { return v != 0 }) {
+	if !r.ranks.Any(slices.ContainsFunc(r.y, func(v float64) bool { return v != 0 })) {
 		for i := range r.y {
 			if p.Goal == lp.Maximize {
 				r.y[i] = -1 / p.RowUpper[i]
@@ -49,18 +50,19 @@ func (r *linear) calibrate() {
 	}
 	// A column is tight at the scale cost/|Aᵀy|.
 	var scales []float64
-	for j := 0; j < p.A.Cols(); j += p.A.Cols()/samples + 1 {
+	size := lp.WholeSize(p)
+	for j := 0; j < p.A.Cols(); j += size.Cols/samples + 1 {
 		scale := p.Cost[j] / p.A.Dot(j, r.y)
 		rightSign := scale > 0 && p.Goal == lp.Minimize || scale < 0 && p.Goal == lp.Maximize
 		if rightSign && p.UpperAt(j) > 0 && !math.IsInf(scale, 0) {
 			scales = append(scales, scale)
 		}
 	}
-	if len(scales) == 0 {
+	if scales = slices.Concat(ranks.GatherLists(r.ranks, scales)...); len(scales) == 0 {
 		return
 	}
 	slices.Sort(scales)
-	share := min(mostTight, tightPerRow*float64(p.A.Rows)/float64(p.A.Cols()))
+	share := min(mostTight, tightPerRow*float64(size.Rows)/float64(size.Cols))
 	scale := math.Abs(scales[int(share*float64(len(scales)))])
 	for i := range r.y {
 		r.y[i] *= scale

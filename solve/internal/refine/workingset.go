@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/internal/scalar"
 	"github.com/batchlp/batchlp/solve/internal/sliced"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -23,8 +24,9 @@ type workingSet struct {
 	p       *lp.Linear
 	pool    *par.Pool
 	columns par.Pieces
-	// liveCols and liveRows count those that presolve left.
-	liveCols, liveRows int
+	// size, and liveCols and liveRows, which count those that presolve left, are of all ranks.
+	size                            lp.Size
+	liveCols, liveRows, ownLiveCols int
 
 	// shortlist, until a warm start's first offer, has the only columns that reviews look at.
 	// Prices that start near their end seldom want any other, and the offer prices them all.
@@ -39,22 +41,34 @@ type workingSet struct {
 }
 
 func newWorkingSet(p *lp.Linear, pool *par.Pool) *workingSet {
-	w := &workingSet{Part: sliced.Part{A: p.A}, p: p, pool: pool, columns: par.ByNonzeros(p.A.Start), liveCols: p.A.Cols()}
+	w := &workingSet{Part: sliced.Part{A: p.A}, p: p, pool: pool, columns: par.ByNonzeros(p.A.Start), size: lp.WholeSize(p), ownLiveCols: p.A.Cols()}
+	w.reserve.ranks = p.Split.Group
 	for _, upper := range p.Upper {
 		if upper == 0 {
-			w.liveCols--
+			w.ownLiveCols--
 		}
 	}
 	w.Rows = w.collect(p.A.Rows, w.rowIsLive)
-	w.liveRows = len(w.Rows)
+	w.liveCols, w.liveRows = w.count(w.ownLiveCols), w.countRows(w.Rows)
 	return w
+}
+
+// count adds up a count over the ranks.
+func (w *workingSet) count(own int) int { return int(w.p.Split.Total(int64(own))) }
+
+// countRows counts those in the ranks' ascending lists.
+func (w *workingSet) countRows(rows []int32) int {
+	private, _ := slices.BinarySearch(rows, int32(w.p.Split.Private))
+	return w.count(private) + len(rows) - private
 }
 
 func (w *workingSet) rowIsLive(i int) bool {
 	return w.p.RowLowerAt(i) > 0 || w.p.RowUpperAt(i) <= math.MaxFloat64
 }
 
-func (w *workingSet) isWhole() bool { return len(w.Cols) == w.liveCols && len(w.Rows) == w.liveRows }
+func (w *workingSet) isWhole() bool {
+	return w.count(len(w.Cols)) == w.liveCols && w.countRows(w.Rows) == w.liveRows
+}
 
 // review chooses anew for the point (x, y). It says whether the set has
 // changed, which it does to take in what is wanted, or to save time over the remaining iterations.
@@ -75,22 +89,21 @@ func (w *workingSet) iterationCost() float64 { return w.costWith(w.Cols, w.Rows)
 
 func (w *workingSet) costWith(cols, rows []int32) float64 {
 	const perLine, perIteration = 2, 2000
-	a := w.p.A
-	share := float64(len(cols)) / float64(a.Cols()) * float64(len(rows)) / float64(a.Rows)
-	return 2*share*float64(a.Nonzeros()) + perLine*float64(len(cols)+len(rows)) + perIteration
+	n, m := float64(w.count(len(cols))), float64(w.countRows(rows))
+	share := n / float64(w.size.Cols) * m / float64(w.size.Rows)
+	return 2*share*float64(w.size.Nonzeros) + perLine*(n+m) + perIteration
 }
 
 func (w *workingSet) pricingCost() float64 {
 	const perEntry, perLine = 3, 20
-	a := w.p.A
 	if w.choosesRows() {
-		return 2*perEntry*float64(a.Nonzeros()) + perLine*float64(a.Cols()+a.Rows)
+		return 2*perEntry*float64(w.size.Nonzeros) + perLine*float64(w.size.Cols+w.size.Rows)
 	}
-	return perEntry*float64(a.Nonzeros()) + perLine*float64(a.Cols())
+	return perEntry*float64(w.size.Nonzeros) + perLine*float64(w.size.Cols)
 }
 
 func (w *workingSet) reviewCost() float64 {
-	return w.pricingCost() * float64(w.candidateEntries()) / float64(w.p.A.Nonzeros())
+	return w.pricingCost() * float64(w.p.Split.Total(w.candidateEntries())) / float64(w.size.Nonzeros)
 }
 
 // choosesRows says whether there are so many rows that most of them cannot bind.
@@ -113,12 +126,14 @@ func (w *workingSet) chooseRows(x, y []float64) (rows []int32, wanted bool) {
 		w.activity[half] = sums
 	})
 	w.work += p.A.Nonzeros()
+	w.pool.Each(par.Even(len(y)), func(lo, hi int) { ranks.Add(w.activity[0][lo:hi], w.activity[1][lo:hi]) })
+	p.Split.SumRows(w.activity[0])
 	within := func(i int, margin float64) bool {
-		activity := w.activity[0][i] + w.activity[1][i]
+		activity := w.activity[0][i]
 		return activity < (1+margin)*p.RowLowerAt(i) || activity*(1+margin) > p.RowUpperAt(i)
 	}
 	rows = w.collect(len(y), func(i int) bool { return y[i] != 0 || within(i, rowMargin) })
-	if float64(len(rows)) > wholeShare*float64(w.liveRows) {
+	if float64(w.countRows(rows)) > wholeShare*float64(w.liveRows) {
 		rows = w.collect(len(y), w.rowIsLive)
 	}
 	old := w.Rows
@@ -126,11 +141,11 @@ func (w *workingSet) chooseRows(x, y []float64) (rows []int32, wanted bool) {
 		for len(old) > 0 && old[0] < i {
 			old = old[1:]
 		}
-		if (len(old) == 0 || old[0] != i) && within(int(i), 0) {
-			return rows, true
+		if wanted = (len(old) == 0 || old[0] != i) && within(int(i), 0); wanted {
+			break
 		}
 	}
-	return rows, false
+	return rows, p.Split.Any(wanted)
 }
 
 // collect lists the numbers below n that are chosen.
@@ -163,10 +178,11 @@ func (w *workingSet) widen(x, y []float64, spare int) (wanted bool) {
 		counts[inUse]++
 		w.grades[j] = inUse
 	}
+	counts.total(w.p.Split.Group)
 	wanted = counts.from(tight+1) > counts[inUse]
 	w.Cols = w.take(counts.cutoff(counts[inUse]+spare), y)
 	if rows, violated := w.chooseRows(x, y); w.choosesRows() {
-		if len(w.Rows) < w.liveRows {
+		if w.countRows(w.Rows) < w.liveRows {
 			rows = slices.Concat(rows, w.Rows)
 			slices.Sort(rows)
 		}
