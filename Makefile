@@ -14,12 +14,16 @@ RELEASE := 326eda70fd7af46575de87cc21218e0dc8efc9b2
 NEEDS_MINIO := $(if $(BATCHLP_MINIO),,bin/minio)
 
 PACKAGES ?= ./...
+MPI_PACKAGES := ./internal/mpi ./cmd/batchlp
 SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build test test-race test-minio lint api demo demo-minio bench image dist clean help
+.PHONY: build mpi test test-race test-minio test-mpi lint api demo demo-minio bench image dist clean help
 
 build: ## build bin/batchlp, a static binary
 	CGO_ENABLED=0 go build -ldflags '$(STAMP)' -o bin/batchlp ./cmd/batchlp
+
+mpi: ## build bin/batchlp-mpi, for Linux, which loads MPICH when it runs
+	CGO_ENABLED=0 go build -tags mpi -ldflags '$(STAMP)' -o bin/batchlp-mpi ./cmd/batchlp
 
 test: ## run the tests that need no server
 	go test $(PACKAGES)
@@ -30,11 +34,17 @@ test-race: ## run those that do not drive the binary under the race detector, wh
 test-minio: $(NEEDS_MINIO) ## run the tests, with those against real MinIO
 	go test -tags minio -timeout 30m $(PACKAGES)
 
+test-mpi: ## run the tests that need MPICH
+	CGO_ENABLED=0 go test -tags mpi ./internal/mpi
+	CGO_ENABLED=0 go test -tags mpi -run MPI ./cmd/batchlp
+
 lint: bin/golangci-lint ## check formatting, types and style
 	@files=$$(git ls-files -co --exclude-standard '*.go' | xargs gofmt -l) && \
 		{ test -z "$$files" || { echo "run gofmt -w on:" $$files; exit 1; }; }
 	go vet -tags minio $(PACKAGES)
+	GOOS=linux go vet -tags mpi $(MPI_PACKAGES)
 	bin/golangci-lint run $(PACKAGES)
+	GOOS=linux bin/golangci-lint run --build-tags mpi $(MPI_PACKAGES)
 
 api: bin/apidiff bin/api-$(RELEASE) ## check that the exported Go API of the last release still works
 	@breaks=$$(bin/apidiff -m -incompatible bin/api-$(RELEASE) $(MODULE) 2>bin/api.log) || { cat bin/api.log; exit 1; }; \
@@ -66,7 +76,7 @@ dist: ## build an archive for each platform in dist/, with checksums
 	cd dist && $(SHA256) batchlp_*.tar.gz > SHA256SUMS
 
 clean: ## remove what the other targets made, except the installed tools
-	rm -rf bin/batchlp bin/bench dist tmp/demo tmp/bench
+	rm -rf bin/batchlp bin/batchlp-mpi bin/bench dist tmp/demo tmp/bench
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-11s %s\n", $$1, $$2 }' Makefile

@@ -11,7 +11,7 @@ import (
 
 func main() {
 	ctx, stop := untilSignal()
-	code := execute(ctx, os.Args, os.Stdout, os.Stderr)
+	code := launch(ctx, os.Args, os.Stdout, os.Stderr)
 	stop()
 	os.Exit(code)
 }

@@ -1,0 +1,65 @@
+//go:build mpi
+
+package mpi
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/batchlp/batchlp/internal/fault"
+)
+
+// launcherSigns are the variables by which launchers show themselves, the innermost first, as mpiexec
+// may run under srun. All but the last hold the number of processes.
+var launcherSigns = []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", "PMIX_NAMESPACE"}
+
+// crowdSign returns the variable which says that this process may be one of several, or "".
+func crowdSign() string {
+	k := slices.IndexFunc(launcherSigns, func(name string) bool { return os.Getenv(name) != "" })
+	if k < 0 || os.Getenv(launcherSigns[k]) == "1" {
+		return ""
+	}
+	return launcherSigns[k]
+}
+
+// Launched reports whether a launcher seems to have started this process as one of several.
+func Launched() bool { return crowdSign() != "" }
+
+// checkAlone is for a process that MPI finds alone. Under a launcher that it cannot talk to, MPICH tells each so.
+func checkAlone() error {
+	name := crowdSign()
+	if name == "" {
+		return nil
+	}
+	return fault.Usage.Errorf("this launcher (%s=%s) is not MPICH's, so each process would run the whole job alone; %s and use mpiexec.mpich",
+		name, os.Getenv(name), installAdvice)
+}
+
+// launcherSocket is this rank's line to the launcher, or −1.
+func launcherSocket() int {
+	socket, err := strconv.Atoi(os.Getenv("PMI_FD"))
+	if err != nil {
+		return -1
+	}
+	return socket
+}
+
+// launcherGone reports whether the launcher has hung up.
+func launcherGone() bool {
+	sockets := []unix.PollFd{{Fd: int32(launcherSocket())}}
+	_, err := unix.Poll(sockets, 0)
+	return err == nil && sockets[0].Revents&unix.POLLHUP != 0
+}
+
+// endLauncher has it exit with a code, when MPI is stuck halfway through its end. MPI_Abort no longer works
+// then, so this is the line that it would send. Hydra would take a plain exit for a death, with a code of its own.
+func endLauncher(code int) {
+	if _, err := unix.Write(launcherSocket(), fmt.Appendf(nil, "cmd=abort exitcode=%d\n", code)); err == nil {
+		time.Sleep(endTime)
+	}
+}
