@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/arrowmat/internal/budget"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -18,13 +20,7 @@ func (l *loader) assemble(ctx context.Context, rows *block) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	l.size.listed, l.size.edges, l.size.valued = int64(listed), int64(len(edges.Major)), edges.held()
-	l.size.things, l.size.idBytes, l.size.rows = 0, 0, int64(l.spaces[0].dictionary.Len())
-	for _, s := range l.spaces {
-		l.size.things += int64(s.dictionary.Len())
-		l.size.idBytes += s.dictionary.Bytes()
-	}
-	m := &Model{Warnings: l.warnings, Memory: l.size.peak()}
+	m := &Model{Warnings: l.warnings, Memory: l.truePeak(listed, edges), ranks: l.ranks}
 	byEdge := axis{keys: l.keys(0, 1), count: len(edges.Major)}
 	switch l.plan.kind.Form {
 	case kind.Matrix:
@@ -37,7 +33,26 @@ func (l *loader) assemble(ctx context.Context, rows *block) (*Model, error) {
 		m.Problem, err = l.assembleGraph(edges, &byEdge)
 	}
 	m.outputs = l.outputs(byEdge)
-	return m, err
+	return m, agree(l.ranks, err)
+}
+
+// truePeak estimates the job's memory by what was loaded, on the rank that needs the most.
+func (l *loader) truePeak(listed int, edges *edgeList) int64 {
+	g, f := l.ranks, l.size.part(l.ranks.Size())
+	f.listed, f.edges, f.valued = int64(listed), int64(len(edges.Major)), edges.held()
+	f.things, f.idBytes, f.rows, f.shared = 0, 0, int64(l.spaces[0].dictionary.Len()), idCounts{}
+	whole := footprint{kind: f.kind, edges: g.Total(f.edges), rows: int64(l.total(l.spaces[0], int(f.rows)))}
+	for _, s := range l.spaces {
+		f.things += int64(s.dictionary.Len())
+		f.idBytes += s.dictionary.Bytes()
+		if whole.things += int64(l.total(s, s.dictionary.Len())); s.ranges == nil {
+			f.shared.things += int64(s.dictionary.Len())
+		}
+	}
+	if g != nil {
+		f.wholeShare = f.share(whole.shape())
+	}
+	return slices.Max(ranks.Gather(g, f.peak()))
 }
 
 // matrix turns the list's column numbers into offsets, and frees them.
@@ -71,6 +86,7 @@ func (l *loader) vector(s *loadedSpace, name string, nilMeans float64) ([]float6
 func (l *loader) assembleMatrix(edges *edgeList) (lp.Problem, error) {
 	rows, cols := l.spaces[0], l.spaces[1]
 	p := &lp.Linear{Goal: l.plan.spec.Goal, Slack: l.plan.spec.Slack, Lower: cols.field("lower"), Upper: cols.field("upper")}
+	p.Split.Group = l.ranks
 	var errs [4]error
 	p.A, errs[0] = l.matrix(edges, rows, cols)
 	if rows.schema.Index("rhs") >= 0 {
@@ -129,6 +145,9 @@ func (l *loader) outputs(byEdge axis) []output {
 				o.label = l.spaces[set].name + " "
 			}
 		}
+		if o.total = o.count; o.keys[0].ranges != nil {
+			o.total = int(l.ranks.Total(int64(o.count)))
+		}
 		filled[described.Holds] += o.count
 		outputs = append(outputs, o)
 	}
@@ -143,7 +162,7 @@ func (l *loader) keys(fields ...int) []key {
 	var keys []key
 	for _, field := range fields {
 		s, binding := l.spaces[l.plan.spaceOf(field)], l.plan.edges.Bindings[field]
-		k := key{name: binding.Column, typ: s.dictionary.Fit(s.edgeIDs.Arrow(s.ids)), ids: s.ids, dictionary: s.dictionary}
+		k := key{name: binding.Column, typ: l.wholeType(s), ids: s.ids, dictionary: s.dictionary, ranges: s.ranges}
 		if isValueColumn(k.name) {
 			k.name = binding.Name
 		}

@@ -12,15 +12,17 @@ import (
 
 	"github.com/batchlp/batchlp/arrowmat/internal/ids"
 	"github.com/batchlp/batchlp/ingest"
+	"github.com/batchlp/batchlp/internal/ranks"
 )
 
-// quickCensusRows is the most edges that are read just to settle an estimate.
+// quickCensusRows is the most edges that a rank reads just to settle an estimate.
 const quickCensusRows = 100_000_000
 
 // Measure replaces the range from Memory to MostMemory with one figure that is enough, by reading the inputs
-// once in little memory. It leaves the range for over 100 million edges, and for inputs that Load will refuse.
+// once in little memory. It leaves the range for over 100 million edges a rank, and for inputs that
+// Load will refuse.
 func (p *Plan) Measure(ctx context.Context) {
-	if p.Memory < p.MostMemory && p.edges.Rows <= quickCensusRows {
+	if p.Memory < p.MostMemory && p.edges.Rows <= quickCensusRows*int64(p.spec.Ranks.Size()) {
 		p.takeCensus(ctx)
 	}
 }
@@ -45,6 +47,7 @@ func (p *Plan) takeCensus(ctx context.Context) {
 		c := &census{plan: p, spaces: spaces, ids: make([]ids.Tally, len(spaces))}
 		err := c.scanAll(ctx)
 		if err == nil {
+			c.addOtherRanks()
 			p.size = c.footprint()
 			p.Memory, p.MostMemory = p.peak(p.size), p.peak(p.size)
 		}
@@ -52,7 +55,7 @@ func (p *Plan) takeCensus(ctx context.Context) {
 		if !ok {
 			return
 		}
-		spaces[again.space].ids = again.IDs
+		spaces[again.space].ids = spaces[again.space].ids.AsStrings(again.cell)
 	}
 }
 
@@ -73,7 +76,8 @@ func (c *census) scan(ctx context.Context, table *ingest.Table, spaces ...int) e
 	for _, s := range spaces {
 		types = append(types, c.spaces[s].ids)
 	}
-	err := table.Scan(ctx, c.plan.spec.Threads, types, func() ingest.Consumer {
+	g := c.plan.spec.Ranks
+	err := table.Share(g.Rank(), g.Size()).Scan(ctx, c.plan.spec.Threads, types, func() ingest.Consumer {
 		var pairs []uint64
 		return func(batch *ingest.Batch) error {
 			c.mu.Lock()
@@ -91,10 +95,24 @@ func (c *census) scan(ctx context.Context, table *ingest.Table, spaces ...int) e
 			return nil
 		}
 	})
-	if again, ok := errors.AsType[*ingest.StringIDsError](err); ok {
-		return &stringsError{again, spaces[again.Field]}
+	return agree(g, askForStrings(err, spaces))
+}
+
+// addOtherRanks makes the census of a share that of the whole. Every rank merges the same tallies.
+func (c *census) addOtherRanks() {
+	g := c.plan.spec.Ranks
+	if g == nil {
+		return
 	}
-	return err
+	c.listed = g.Total(c.listed)
+	for field, varied := range c.varied {
+		c.varied[field] = g.Any(varied)
+	}
+	for i := range c.ids {
+		for _, words := range ranks.GatherLists(g, c.ids[i].Encode()) {
+			c.ids[i].Merge(words)
+		}
+	}
 }
 
 func (c *census) addEdges(pairs []uint64, numbers []arrow.Array) {

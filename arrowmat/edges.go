@@ -23,14 +23,30 @@ type cleaner struct {
 }
 
 // clean sorts the edges in their own storage, and takes them out of rows.
-func (l *loader) clean(ctx context.Context, rows *block) (edges *edgeList, err error) {
-	form, threads := l.plan.kind.Form, l.plan.spec.Threads
+func (l *loader) clean(ctx context.Context, rows *block) (*edgeList, error) {
+	form := l.plan.kind.Form
 	c := &cleaner{loader: l, graph: form == kind.Graph, weighted: len(rows.numbers) > 0}
 	if form == kind.Matrix {
 		c.majorField = 1
 	}
-	if edges, err = l.newEdgeList(rows, c.majorField); err != nil {
+	if err := agree(l.ranks, c.cleanOwn(ctx, rows)); err != nil {
 		return nil, err
+	}
+	c.report()
+	for column, field := range c.edges.fields {
+		if err := l.holdAlike(&c.edges.numbers[column], field.Default, len(c.edges.Major)); err != nil {
+			return nil, err
+		}
+	}
+	return c.edges, nil
+}
+
+// cleanOwn needs no other rank, since all the repeats of a pair have one owner.
+func (c *cleaner) cleanOwn(ctx context.Context, rows *block) error {
+	threads := c.plan.spec.Threads
+	edges, err := c.newEdgeList(rows, c.majorField)
+	if err != nil {
+		return err
 	}
 	if c.edges = edges; c.weighted && edges.fields[0].Role == kind.PairCost {
 		c.dropBarred()
@@ -38,25 +54,24 @@ func (l *loader) clean(ctx context.Context, rows *block) (edges *edgeList, err e
 	if c.graph {
 		radix.Each(len(edges.Major), threads, edges.orient)
 	}
-	if err := edges.sort(ctx, l.budget, threads); err != nil {
-		return nil, err
+	if err := edges.sort(ctx, c.budget, threads); err != nil {
+		return err
 	}
 	if err := c.merge(ctx); err != nil {
-		return nil, err
+		return err
 	}
-	c.report()
-	edges.dropDefaults(l.budget)
-	budget.Trim(l.budget, &edges.Minor)
+	edges.dropDefaults(c.budget)
+	budget.Trim(c.budget, &edges.Minor)
 	for column := range edges.numbers {
-		budget.Trim(l.budget, &edges.numbers[column])
+		budget.Trim(c.budget, &edges.numbers[column])
 	}
 	if c.graph {
-		budget.Trim(l.budget, &edges.Major)
+		budget.Trim(c.budget, &edges.Major)
 	}
-	if c.graph || form == kind.Pairs {
-		err = checkEdgeCount(len(edges.Major))
+	if c.graph || c.plan.kind.Form == kind.Pairs {
+		return checkEdgeCount(len(edges.Major))
 	}
-	return edges, err
+	return nil
 }
 
 // dropBarred removes the pairs whose cost was null or +Inf. Their ids stay.
@@ -180,6 +195,7 @@ func (c *cleaner) repeatError(ctx context.Context, k int, what, fix string) erro
 }
 
 func (c *cleaner) report() {
+	c.repeats, c.barred = int(c.ranks.Total(int64(c.repeats))), int(c.ranks.Total(int64(c.barred)))
 	if c.repeats > 0 {
 		how := ""
 		if policy := c.plan.spec.Duplicates; c.weighted && policy != Refuse && policy != "" {

@@ -13,20 +13,26 @@ import (
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 const valueColumn = "value"
 
 // Model is a loaded problem with the user's ids. It is safe for concurrent use.
+//
+// With Spec.Ranks it is one rank's part: a range of the columns or sources, with all the shared rows. Positions
+// and vectors are then over that part, and files are over the whole. Records, ReadVector, MatchVector and
+// Activity are collective, and the other methods are not.
 type Model struct {
 	Problem lp.Problem
 	// Warnings includes those of the plan.
 	Warnings []string
-	// Memory is the plan's estimate, corrected by the true sizes.
+	// Memory is the plan's estimate, corrected by the true sizes. It is the same on all ranks.
 	Memory int64
 
 	outputs []output
+	ranks   *ranks.Group
 }
 
 // output is a vector file with its ids.
@@ -35,6 +41,8 @@ type output struct {
 	axis
 	// The file has the positions from offset on, of a vector with whole positions.
 	offset, whole int
+	// total counts the file's rows, of which a rank may have only some.
+	total int
 	// label tells its ids from those of the vector's other parts.
 	label string
 }
@@ -45,6 +53,8 @@ type key struct {
 	typ        arrow.DataType
 	ids        ingest.IDType
 	dictionary *ids.Dictionary
+	// ranges is nil unless ranks share out the ids, and with them the rows of a file whose first key this is.
+	ranges *ids.Ranges
 }
 
 // axis is what the count positions of a vector stand for: the ids of its one key, or edges.
@@ -202,7 +212,7 @@ func (m *Model) output(name Vector) (*output, error) {
 // has a value for each of its columns.
 func (m *Model) Activity(x []float64) []float64 {
 	p, isLinear := m.Problem.(*lp.Linear)
-	if !isLinear || x == nil || len(x) != p.A.Cols() {
+	if !m.ranks.All(isLinear && x != nil && len(x) == p.A.Cols()) {
 		return nil
 	}
 	sums := make([]float64, p.A.Rows)
@@ -211,6 +221,7 @@ func (m *Model) Activity(x []float64) []float64 {
 			p.A.AddColumn(j, value, sums)
 		}
 	}
+	p.Split.SumRows(sums)
 	for i, sum := range sums {
 		sums[i] = min(sum, math.MaxFloat64) // a vector file holds only finite numbers
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/batchlp/batchlp/arrowmat/internal/budget"
 	"github.com/batchlp/batchlp/arrowmat/internal/ids"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -18,6 +19,9 @@ func (l *loader) assemblePairs(edges *edgeList, byEdge *axis) (lp.Problem, error
 		return nil, fault.Data.Errorf("among the sources and targets together: %w", ids.ErrTooMany)
 	}
 	p := &lp.Linear{Goal: l.plan.spec.Goal, Slack: l.plan.spec.Slack, Cost: edges.field("cost"), Upper: edges.field("upper")}
+	if l.ranks != nil {
+		p.Split = ranks.Split{Group: l.ranks, Private: sources}
+	}
 	var errs [4]error
 	if p.A, errs[0] = l.pairMatrix(edges, sources, targets); p.Cost == nil {
 		p.Cost, errs[1] = repeat(l.budget, 1, byEdge.count)

@@ -18,7 +18,7 @@ type Plan struct {
 	Tables []TableSummary
 	// Memory estimates the whole job's peak, in bytes, solving included. MostMemory allows for what metadata
 	// cannot tell: how many ids there are, that a graph lists no edge twice, or
-	// that a text file is longer than its start suggests.
+	// that a text file is longer than its start suggests. With Spec.Ranks both are for one rank.
 	Memory, MostMemory int64
 	Warnings           []string
 
@@ -58,7 +58,21 @@ type space struct {
 
 // NewPlan lists and pins the inputs and checks their schemas. It reads only metadata and the start of
 // text files. It does not apply spec.MemoryLimit; Fits and Load do.
+//
+// With spec.Ranks it is collective, as are Measure and Load. All ranks get the same plan or the same error.
 func NewPlan(ctx context.Context, st store.Store, spec Spec) (*Plan, error) {
+	p, err := openTables(ctx, st, spec)
+	if err := agree(spec.Ranks, err); err != nil {
+		return nil, err
+	}
+	if err := p.checkSameInputs(); err != nil {
+		return nil, err
+	}
+	p.estimate()
+	return p, nil
+}
+
+func openTables(ctx context.Context, st store.Store, spec Spec) (*Plan, error) {
 	schemas := spec.tables()
 	if err := checkSpec(spec, schemas); err != nil {
 		return nil, err
@@ -81,11 +95,7 @@ func NewPlan(ctx context.Context, st store.Store, spec Spec) (*Plan, error) {
 			return nil, err
 		}
 	}
-	if err := p.matchIDs(); err != nil {
-		return nil, err
-	}
-	p.estimate()
-	return p, nil
+	return p, p.matchIDs()
 }
 
 // NeedsAuto names what the job has that the paper's algorithms do not cover, such as "facilities.capacity".
@@ -121,8 +131,10 @@ func (p *Plan) where(table string) string {
 func (p *Plan) spaceOf(field int) int { return min(field, len(p.spaces)-1) }
 
 // dividedSpace is the one whose ids ranks share out, or −1 for a kind that runs only on one machine.
-func (p *Plan) dividedSpace() int {
-	switch p.kind.Form {
+func (p *Plan) dividedSpace() int { return dividedSpace(p.kind) }
+
+func dividedSpace(k *kind.Kind) int {
+	switch k.Form {
 	case kind.Matrix:
 		return 1
 	case kind.Pairs:

@@ -12,6 +12,7 @@ import (
 	"github.com/batchlp/batchlp/arrowmat/internal/ids"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -19,13 +20,14 @@ import (
 // ReadVector reads a vector file into its field of into. The file must have exactly one finite value for
 // each id; an assignment, at most one for each pair of a known client and facility. Anything else is
 // a fault.Data error. The Activity has no field, and must be that of the Primal that into has already.
+// On ranks each reads the whole file and keeps its own part, and all get the same error.
 func (m *Model) ReadVector(ctx context.Context, st store.Store, file store.Object, name Vector, into *lp.Vectors) error {
 	_, err := m.readVector(ctx, st, file, name, into, true)
 	return err
 }
 
 // MatchVector is ReadVector for the result of an earlier version of the problem. It skips ids that are
-// gone and leaves new ones 0. It returns how many of the file's rows matched.
+// gone and leaves new ones 0. It returns how many of the file's rows matched, on any rank.
 func (m *Model) MatchVector(ctx context.Context, st store.Store, file store.Object, name Vector, into *lp.Vectors) (int64, error) {
 	return m.readVector(ctx, st, file, name, into, false)
 }
@@ -86,8 +88,9 @@ func scanRows(ctx context.Context, table *ingest.Table, types []ingest.IDType, v
 type vectorFile struct {
 	*output
 	table  *ingest.Table
+	ranks  *ranks.Group
 	strict bool
-	// matched counts the rows that have been given a place.
+	// matched counts the rows that have been given a place, on any rank.
 	matched int64
 }
 
@@ -97,10 +100,10 @@ func (m *Model) readVector(ctx context.Context, st store.Store, file store.Objec
 		return 0, err
 	}
 	table, err := ingest.OpenVector(ctx, st, file)
-	if err != nil {
+	if err := agree(m.ranks, err); err != nil {
 		return 0, err
 	}
-	f := &vectorFile{output: o, table: table, strict: strict}
+	f := &vectorFile{output: o, table: table, ranks: m.ranks, strict: strict}
 	switch values, shares := Vector(o.Holds).field(into); {
 	case shares != nil:
 		*shares, err = f.readShares(ctx)
@@ -113,18 +116,18 @@ func (m *Model) readVector(ctx context.Context, st store.Store, file store.Objec
 			*values = whole
 		}
 	default:
-		err = f.compare(ctx, m.Activity(into.Primal))
+		err = agree(m.ranks, f.compare(ctx, m.Activity(into.Primal)))
 	}
 	return f.matched, err
 }
 
-// Rows returns the number of rows in the file of one of v's Outputs.
+// Rows returns the number of rows in the file of one of v's Outputs, over all ranks.
 func (m *Model) Rows(name Vector, v *lp.Vectors) int {
 	if _, shares := name.field(v); shares != nil {
 		return len(*shares)
 	}
 	if o, err := m.output(name); err == nil {
-		return o.count
+		return o.total
 	}
 	return 0
 }
@@ -160,6 +163,9 @@ func (f *vectorFile) scan(ctx context.Context, place func(row *vectorRow, at [2]
 	}
 	var at [2]int32
 	return scanRows(ctx, f.table, types, func(row *vectorRow) (err error) {
+		if ranges := f.keys[0].ranges; ranges != nil && ranges.Owner(&row.columns[0], row.index) != f.ranks.Rank() {
+			return nil
+		}
 		known := true
 		for c, k := range f.keys {
 			if position := k.dictionary.Find(&row.columns[c], row.index, int(at[c])); position >= 0 {
@@ -202,16 +208,24 @@ func (f *vectorFile) readValues(ctx context.Context, values []float64) error {
 		values[position] = value
 		return true, nil
 	})
-	if err != nil {
+	if err := agree(f.ranks, err); err != nil {
 		return err
 	}
+	if f.keys[0].ranges != nil {
+		f.matched = f.ranks.Total(f.matched)
+	}
+	return agree(f.ranks, f.settleMissing(values))
+}
+
+// settleMissing is for the values that the file has left NaN.
+func (f *vectorFile) settleMissing(values []float64) error {
 	for position, value := range values {
 		if !math.IsNaN(value) {
 			continue
 		}
 		if f.strict {
 			return fault.Data.Errorf("%s has no value for the id %s, and has only %d of %d in all",
-				f.table.Objects[0].URI, spell(f.keys, f.at(position), (*ids.Dictionary).Quoted), f.matched, len(values))
+				f.table.Objects[0].URI, spell(f.keys, f.at(position), (*ids.Dictionary).Quoted), f.matched, f.total)
 		}
 		values[position] = 0
 	}

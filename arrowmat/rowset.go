@@ -35,11 +35,6 @@ type rowSet struct {
 // add makes room for n rows and stores their numbers, leaving alone the columns that are nil.
 // It sets codes to where their ids go.
 func (s *rowSet) add(n int, numbers [][]float64, codes [][]int32) error {
-	for c, values := range numbers {
-		if allEqual(values, 1) {
-			numbers[c] = nil
-		}
-	}
 	var targets [maxNumbers][]float64
 	if err := s.reserve(n, numbers, codes, targets[:]); err != nil {
 		return err
@@ -78,6 +73,19 @@ func (s *rowSet) reserve(n int, numbers [][]float64, codes [][]int32, targets []
 
 func (b *block) room() int { return len(b.codes[0]) - b.rows }
 
+// cut leaves the block no room, and its storage as it is.
+func (b *block) cut() *block {
+	for c := range b.codes {
+		b.codes[c] = b.codes[c][:b.rows]
+	}
+	for c, values := range b.numbers {
+		if values != nil {
+			b.numbers[c] = values[:b.rows]
+		}
+	}
+	return b
+}
+
 func (s *rowSet) addBlock(least int) (err error) {
 	size := blockRows
 	if len(s.blocks) == 0 {
@@ -100,8 +108,8 @@ func (s *rowSet) join() (all *block, err error) {
 	for _, b := range s.blocks {
 		all.rows += b.rows
 	}
-	if len(s.blocks) == 1 && s.blocks[0].room() == 0 {
-		return s.blocks[0], nil
+	if len(s.blocks) == 1 && s.blocks[0].room() <= all.rows/8 {
+		return s.blocks[0].cut(), nil
 	}
 	for c := range all.codes {
 		if all.codes[c], err = joinColumn(s, all.rows, func(b *block) *[]int32 { return &b.codes[c] }); err != nil {

@@ -7,13 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/batchlp/batchlp/arrowmat/internal/budget"
 	"github.com/batchlp/batchlp/arrowmat/internal/ids"
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -28,11 +27,14 @@ func (l *loader) placeValues(ctx context.Context, space int, side *block) error 
 	}
 	s.values = make([][]float64, len(s.schema.Fields))
 	for f := 1; f < len(s.values); f++ {
-		if err := l.placeField(s, f, side); err != nil {
+		if err := agree(l.ranks, l.placeField(s, f, side)); err != nil {
+			return err
+		}
+		if err := l.holdAlike(&s.values[f], s.schema.Fields[f].Default, s.dictionary.Len()); err != nil {
 			return err
 		}
 	}
-	return l.checkOrder(ctx, space)
+	return agree(l.ranks, l.checkOrder(ctx, space))
 }
 
 // placeField leaves nil the values of a field that has its default throughout.
@@ -87,29 +89,48 @@ func (s *loadedSpace) at(name string, position int) float64 {
 func (l *loader) checkSide(ctx context.Context, space int, positions []int32) error {
 	s := l.spaces[space]
 	listed, err := budget.Make[bool](l.budget, s.dictionary.Len())
-	if err != nil {
+	defer budget.Free(l.budget, &listed)
+	if err == nil {
+		err = l.markListed(ctx, space, positions, listed)
+	}
+	if err := agree(l.ranks, err); err != nil {
 		return err
 	}
-	defer budget.Free(l.budget, &listed)
-	repeated := len(listed)
+	lacking := l.total(s, len(listed)-len(positions))
+	if lacking == 0 {
+		return nil
+	}
+	doubt, unknown := l.doubt(s), slices.Index(listed, false)
+	// Finding the place takes a pass over all the edges, which one rank makes.
+	if slices.Index(ranks.Gather(l.ranks, unknown >= 0), true) == l.ranks.Rank() {
+		err = l.unknownError(ctx, space, unknown, lacking-1, doubt)
+	}
+	return agree(l.ranks, err)
+}
+
+// markListed refuses a position that comes twice.
+func (l *loader) markListed(ctx context.Context, space int, positions []int32, listed []bool) error {
+	s, repeated := l.spaces[space], len(listed)
 	for _, position := range positions {
 		if listed[position] {
 			repeated = min(repeated, int(position))
 		}
 		listed[position] = true
 	}
-	if repeated < len(listed) {
-		places, err := l.find(ctx, s.side, 2, []int{space}, func(is matcher) bool { return is(0, repeated) })
-		if err != nil {
-			return err
-		}
-		return fault.Data.Errorf("%s: %s %s is listed again, after %s; keep one row of %s for each id",
-			places[1], s.name, s.dictionary.Quoted(repeated), places[0], s.side.Name)
-	}
-	unknown := slices.Index(listed, false)
-	if unknown < 0 {
+	if repeated == len(listed) {
 		return nil
 	}
+	places, err := l.find(ctx, s.side, 2, []int{space}, func(is matcher) bool { return is(0, repeated) })
+	if err != nil {
+		return err
+	}
+	return fault.Data.Errorf("%s: %s %s is listed again, after %s; keep one row of %s for each id",
+		places[1], s.name, s.dictionary.Quoted(repeated), places[0], s.side.Name)
+}
+
+// unknownError is for an id that edges has, and the side table lacks along with so many more.
+func (l *loader) unknownError(ctx context.Context, space, unknown, more int, doubt string) error {
+	s := l.spaces[space]
 	places, err := l.findInEdges(ctx, 1, func(is matcher) bool {
 		return space == 0 && is(0, unknown) || space == l.plan.spaceOf(1) && is(1, unknown)
 	})
@@ -117,28 +138,15 @@ func (l *loader) checkSide(ctx context.Context, space int, positions []int32) er
 		return err
 	}
 	others := ""
-	if more := len(listed) - len(positions) - 1; more > 0 {
+	if more > 0 {
 		others = fmt.Sprintf(", which lacks %d other ids as well", more)
 	}
 	fix := "add it there or remove it from edges"
-	if doubt := l.doubt(s); doubt != "" {
+	if doubt != "" {
 		fix += ". Also, " + doubt
 	}
 	return fault.Data.Errorf("%s: %s %s is not in %s (%s)%s; %s",
 		places[0], s.name, s.dictionary.Quoted(unknown), s.side.Name, l.plan.where(s.side.Name), others, fix)
-}
-
-// doubt is not empty if ids that a person would take for the same may have been told apart.
-func (l *loader) doubt(s *loadedSpace) string {
-	first, second, found := s.dictionary.Twins(l.budget)
-	if !found {
-		return s.ids.Warning()
-	}
-	a, b := s.dictionary.Text(first), s.dictionary.Text(second)
-	if norm.NFC.String(a) == norm.NFC.String(b) {
-		return fmt.Sprintf("%s %+q and %+q look the same but are different ids; normalise all ids to Unicode NFC", s.name, a, b)
-	}
-	return fmt.Sprintf("%s %q and %q differ only in case or spacing, but are different ids; if they are one, spell them alike", s.name, a, b)
 }
 
 // checkOrder refuses bounds that no value could satisfy. Under congestion a row's upper bound stretches.

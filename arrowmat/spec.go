@@ -31,7 +31,8 @@ type Spec struct {
 	Rules ingest.Rules
 	// Threads is the number of threads. Zero means GOMAXPROCS.
 	Threads int
-	// MemoryLimit is the most bytes that the whole job may need. With zero, loading must only fit the machine.
+	// MemoryLimit is the most bytes that the whole job may need, or each rank of it.
+	// With zero, loading must only fit the machine.
 	MemoryLimit int64
 	// Progress, unless nil, is called while loading, by one goroutine at a time.
 	Progress func(Progress)
@@ -45,6 +46,9 @@ func checkSpec(spec Spec, schemas []kind.Table) error {
 	}
 	if kind.Named(string(spec.Kind)).Chooses() && spec.goal() != spec.Goal {
 		return fault.Usage.Errorf("%s cannot have the goal %d; choose Minimize or Maximize", spec.Kind, spec.Goal)
+	}
+	if spec.Ranks != nil && dividedSpace(kind.Named(string(spec.Kind))) < 0 {
+		return fault.Usage.Errorf("a %s problem runs only on one machine; run it with batchlp", spec.Kind)
 	}
 	if !slices.Contains([]Duplicates{"", Refuse, Sum, Min, Max}, spec.Duplicates) {
 		return fault.Usage.Errorf("duplicates cannot be %q; write error, sum, min or max", spec.Duplicates)
@@ -87,7 +91,7 @@ const (
 	Max    Duplicates = "max"
 )
 
-// Progress counts what has been read, over all tables.
+// Progress counts what has been read, over all tables and ranks.
 type Progress struct {
 	// Table is the one being read.
 	Table             string

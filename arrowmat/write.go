@@ -25,6 +25,9 @@ const (
 
 // Records streams one vector of v in bounded batches: its id columns, and then a double "value".
 // A record is valid until the next one is read.
+//
+// On ranks the call is collective, and reading is not. The ranks' rows, in rank order, are the file's:
+// each gives those of its own ids, and the first gives the shared ones. See JoinParquet.
 func (m *Model) Records(name Vector, v *lp.Vectors) (array.RecordReader, error) {
 	o, err := m.output(name)
 	if err != nil {
@@ -40,10 +43,14 @@ func (m *Model) Records(name Vector, v *lp.Vectors) (array.RecordReader, error) 
 		list := *shares
 		r.rows, r.row = len(list), func(i int) ([2]int32, float64) { return [2]int32{list[i].Client, list[i].Facility}, list[i].Value }
 	case len(*values) != o.whole:
-		return nil, fmt.Errorf("the %s has %d values and needs %d", o.Holds, len(*values), o.whole)
+		err = fmt.Errorf("the %s has %d values and needs %d", o.Holds, len(*values), o.whole)
+	case o.keys[0].ranges == nil && !m.ranks.First(): // no rows
 	default:
 		list := (*values)[o.offset:]
 		r.rows, r.row = o.count, func(i int) ([2]int32, float64) { return o.at(i), list[i] }
+	}
+	if err := agree(m.ranks, err); err != nil {
+		return nil, err
 	}
 	var fields []arrow.Field
 	for _, k := range o.keys {

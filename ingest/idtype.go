@@ -168,3 +168,12 @@ type StringIDsError struct {
 }
 
 func (e *StringIDsError) Error() string { return e.IDs.odd + ", which is not an integer" }
+
+// Cell describes the cell that is no integer, for AsStrings.
+func (e *StringIDsError) Cell() string { return e.IDs.odd }
+
+// AsStrings returns the IDs of the StringIDsError with that Cell, for a reader that did not meet it.
+func (t IDType) AsStrings(cell string) IDType {
+	t.odd = cell
+	return t
+}

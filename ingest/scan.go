@@ -54,7 +54,7 @@ func (t *Table) Scan(ctx context.Context, threads int, ids []IDType, newConsumer
 	if err := t.checkFolderIDs(ids); err != nil {
 		return err
 	}
-	tasks := t.tasks()
+	tasks := t.ownTasks()
 	var (
 		next      atomic.Int64
 		delivered atomic.Bool
@@ -78,8 +78,8 @@ func (t *Table) Scan(ctx context.Context, threads int, ids []IDType, newConsumer
 		})
 	}
 	_ = group.Wait() // The workers return no errors.
-	if failed.err == nil && len(t.where) > 0 && !delivered.Load() {
-		return noMatch(t.Name, t.where)
+	if failed.err == nil && t.readers == 0 && !delivered.Load() {
+		return t.NoMatch()
 	}
 	return failed.err
 }

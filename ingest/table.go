@@ -34,6 +34,8 @@ type Table struct {
 	parts []*part
 	rules Rules
 	where map[string]string
+	// reader and readers are set only in a Share.
+	reader, readers int
 }
 
 // Binding says where a field's values come from: a column or, if Column is empty, a constant.

@@ -36,24 +36,41 @@ func New(limit, used int64) *Budget {
 // Make allocates n zeroed elements.
 func Make[T any](b *Budget, n int) ([]T, error) {
 	var element T
-	size := int64(n) * int64(unsafe.Sizeof(element))
-	if need := b.used.Add(size); need > b.limit {
-		b.used.Add(-size)
-		return nil, &ExceededError{need}
+	if err := b.take(int64(n) * int64(unsafe.Sizeof(element))); err != nil {
+		return nil, err
 	}
-	b.Collect()
 	s := make([]T, n)
 	hugepage.Advise(s)
 	return s, nil
 }
 
+// Reserve counts bytes that are allocated elsewhere, until release is called. That does nothing after an error.
+func (b *Budget) Reserve(size int64) (release func(), err error) {
+	if err := b.take(size); err != nil {
+		return func() {}, err
+	}
+	return func() { b.drop(size) }, nil
+}
+
+func (b *Budget) take(size int64) error {
+	if need := b.used.Add(size); need > b.limit {
+		b.used.Add(-size)
+		return &ExceededError{need}
+	}
+	b.Collect()
+	return nil
+}
+
+func (b *Budget) drop(size int64) {
+	b.used.Add(-size)
+	b.garbage.Add(size)
+}
+
 // Free drops *s, to whose storage there should be no other reference.
 func Free[T any](b *Budget, s *[]T) {
 	var element T
-	size := int64(cap(*s)) * int64(unsafe.Sizeof(element))
+	b.drop(int64(cap(*s)) * int64(unsafe.Sizeof(element)))
 	*s = nil
-	b.used.Add(-size)
-	b.garbage.Add(size)
 }
 
 // Grow makes room in *s for n more elements.

@@ -3,6 +3,7 @@ package ids
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"encoding/hex"
 	"sort"
 	"strconv"
@@ -10,6 +11,9 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/zeebo/xxh3"
+
+	"github.com/batchlp/batchlp/arrowmat/internal/budget"
 )
 
 // Dictionary is a sorted set of ids. It never changes.
@@ -37,6 +41,36 @@ func (d *Dictionary) Bytes() int64 {
 		size += cap(list.data) + 4*cap(list.ends)
 	}
 	return int64(size)
+}
+
+// Free gives the dictionary's memory back, after which it cannot be used.
+func (d *Dictionary) Free(b *budget.Budget) {
+	budget.Free(b, &d.keys)
+	budget.Free(b, &d.codes)
+	for i := range d.text {
+		budget.Free(b, &d.text[i].data)
+		budget.Free(b, &d.text[i].ends)
+	}
+}
+
+// Digest is the same for two dictionaries only if they have the same ids.
+func (d *Dictionary) Digest() xxh3.Uint128 {
+	digest := xxh3.New()
+	head := []uint64{uint64(d.count), d.first, integerForm(!d.unsigned)}
+	_, _ = digest.Write(arrow.Uint64Traits.CastToBytes(head)) // A hash's Write never fails.
+	_, _ = digest.Write(arrow.Uint64Traits.CastToBytes(d.keys))
+	var entry []byte
+	for _, code := range d.codes {
+		id := d.stringOf(code)
+		entry = append(binary.AppendUvarint(entry[:0], uint64(len(id))), id...)
+		_, _ = digest.Write(entry)
+	}
+	return digest.Sum128()
+}
+
+// Signs reports whether there are negative integers, and whether there are any of 2^63 or more.
+func (d *Dictionary) Signs() (negative, unsigned bool) {
+	return !d.IsString() && !d.unsigned && d.count > 0 && int64(d.integerAt(0)) < 0, d.unsigned
 }
 
 // key turns an integer's bits into its key, and back.

@@ -273,3 +273,12 @@ func (n *numbering) renumber(codes []int32) {
 		}
 	}
 }
+
+// Renumber replaces each position by its entry in moved.
+func Renumber(positions, moved []int32, threads int) {
+	radix.Each(len(positions), threads, func(lo, hi int) {
+		for i, position := range positions[lo:hi] {
+			positions[lo+i] = moved[position]
+		}
+	})
+}

@@ -30,13 +30,36 @@ func (t *Tally) Add(hash uint64, length int) {
 	if t.lengths == nil {
 		t.lengths = make(map[uint64]int32)
 	}
-	if t.lengths[hash] = int32(length); len(t.lengths) > mostSampled {
-		for hash := range t.lengths {
-			if hash>>t.depth&1 == 1 {
-				delete(t.lengths, hash)
-			}
+	for t.lengths[hash] = int32(length); len(t.lengths) > mostSampled; {
+		t.deepen()
+	}
+}
+
+func (t *Tally) deepen() {
+	for hash := range t.lengths {
+		if hash>>t.depth&1 == 1 {
+			delete(t.lengths, hash)
 		}
-		t.depth++
+	}
+	t.depth++
+}
+
+// Encode returns the tally as words, for another's Merge.
+func (t *Tally) Encode() []uint64 {
+	words := []uint64{uint64(t.depth)}
+	for hash, length := range t.lengths {
+		words = append(words, hash, uint64(length))
+	}
+	return words
+}
+
+// Merge counts the ids of another tally as well.
+func (t *Tally) Merge(words []uint64) {
+	for t.depth < int(words[0]) {
+		t.deepen()
+	}
+	for i := 1; i < len(words); i += 2 {
+		t.Add(words[i], int(words[i+1]))
 	}
 }
 
