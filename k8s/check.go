@@ -35,6 +35,12 @@ func (o Options) check() error {
 		return fault.Usage.Errorf("--image %q is not an image's name; write it like registry.example.com/batchlp:1.0", o.Image)
 	case o.Shards < 0 || o.Shards > mostShards:
 		return fault.Usage.Errorf("--shards %d is not from 1 to %d", o.Shards, mostShards)
+	case o.Ranks < 0 || o.Ranks > mostShards:
+		return fault.Usage.Errorf("--ranks %d is not from 1 to %d", o.Ranks, mostShards)
+	case o.Ranks > 0 && o.Shards > 1:
+		return fault.Usage.Errorf("--ranks has all pods solve each job together, and --shards gives each pod jobs of its own; choose one")
+	case o.Ranks > 0 && o.Schedule != "":
+		return fault.Usage.Errorf("an MPIJob cannot have a schedule, as a CronJob makes only Jobs; leave --schedule out, and have your scheduler run `kubectl replace --force` on the output")
 	case o.Memory < 0 || o.Deadline < 0:
 		return fault.Usage.Errorf("--memory and --deadline cannot be negative")
 	case o.Schedule != "" && o.Date != "":

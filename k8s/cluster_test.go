@@ -34,6 +34,7 @@ import (
 type cluster struct {
 	jobs     []*batchv1.Job
 	cronJobs []*batchv1.CronJob
+	mpiJobs  []*mpiJob
 	configs  map[string]*corev1.ConfigMap
 	secrets  map[string]*corev1.Secret
 	faults   []error
@@ -56,6 +57,10 @@ func admit(stream []byte) (*cluster, error) {
 			return nil, err
 		}
 		object, _, err := decoder.Decode(document, nil, nil)
+		if runtime.IsNotRegisteredError(err) {
+			c.addMPIJob(document)
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -26,7 +26,7 @@ var (
 )
 
 // longestName leaves room for what Kubernetes appends on the way to a pod's host name of 63 characters:
-// 11 for a scheduled run, and a shard's index.
+// 11 for a scheduled run, and a shard's or a worker's index.
 func (o Options) longestName() int {
 	longest := 63
 	if o.Schedule != "" {
@@ -35,7 +35,19 @@ func (o Options) longestName() int {
 	if o.Shards > 1 {
 		longest -= len("-" + strconv.Itoa(o.Shards-1))
 	}
+	if o.Ranks > 0 {
+		longest -= len("-worker-" + strconv.Itoa(o.Ranks-1))
+	}
 	return longest
+}
+
+// nameFrom makes the objects' name. An MPIJob's is also a Service's, which cannot begin with a digit.
+func (o Options) nameFrom(text string) string {
+	name := validName(text, o.longestName())
+	if o.Ranks > 0 && unicode.IsDigit(rune(name[0])) {
+		return validName("batchlp-"+text, o.longestName())
+	}
+	return name
 }
 
 func (o Options) checkNames() error {
@@ -53,6 +65,9 @@ func (o Options) checkNames() error {
 			return fault.Usage.Errorf("%s %q is not a valid name; use at most %d lower-case letters, digits and inner hyphens, like %s",
 				n.flag, n.name, n.longest, validName(n.name, n.longest))
 		}
+	}
+	if o.Ranks > 0 && o.Name != "" && unicode.IsDigit(rune(o.Name[0])) {
+		return fault.Usage.Errorf("--name %q must begin with a letter for an MPIJob, like %s", o.Name, o.nameFrom(o.Name))
 	}
 	return nil
 }

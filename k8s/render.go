@@ -24,6 +24,9 @@ type Options struct {
 	Schedule, TimeZone string
 	// Shards above 1 asks for an Indexed Job with that many pods.
 	Shards int
+	// Ranks, if not 0, asks for an MPIJob of Kubeflow's MPI Operator, whose pods solve each job together.
+	// Image must then be batchlp-mpi's.
+	Ranks int
 	// Secret holds AWS_* variables. ServiceAccount is one that the cloud maps to a role.
 	Secret, ServiceAccount string
 	// CPU (2, 1.5, 500m) and Memory (in bytes) size each pod. They default to what local manifests ask for.
@@ -41,7 +44,7 @@ type Options struct {
 	Note func(string)
 }
 
-// Render returns YAML for kubectl: a ConfigMap if any manifest is local, and then a Job or a CronJob.
+// Render returns YAML for kubectl: a ConfigMap if any manifest is local, and then a Job, a CronJob or an MPIJob.
 func Render(ctx context.Context, o Options) ([]byte, error) {
 	if err := o.check(); err != nil {
 		return nil, err
@@ -58,9 +61,12 @@ func Render(ctx context.Context, o Options) ([]byte, error) {
 			return nil, err
 		}
 	}
-	if o.Schedule != "" {
+	switch {
+	case o.Ranks > 0:
+		err = encoder.Encode(p.mpiJob())
+	case o.Schedule != "":
 		err = encoder.Encode(p.cronJob())
-	} else {
+	default:
 		err = encoder.Encode(p.job())
 	}
 	if err != nil {
@@ -90,7 +96,7 @@ func newPlan(ctx context.Context, o Options) (*plan, error) {
 		return nil, err
 	}
 	if p.Name == "" {
-		p.Name = validName(suggestedName(o.Manifests[0], sources), o.longestName())
+		p.Name = o.nameFrom(suggestedName(o.Manifests[0], sources))
 	}
 	if err := p.mount(sources); err != nil {
 		return nil, err

@@ -213,6 +213,11 @@ func TestRefusalsNameTheFix(t *testing.T) {
 		`--cpu "0.0"`:                        {CPU: "0.0"},
 		`--cpu "two"`:                        {CPU: "two"},
 		"--shards 100001":                    {Shards: 100_001},
+		"--ranks -1":                         {Ranks: -1},
+		"choose one":                         {Ranks: 2, Shards: 2},
+		"cannot have a schedule":             {Ranks: 2, Schedule: "@daily"},
+		"at most 53":                         {Ranks: 11, Name: strings.Repeat("a", 54)},
+		"like batchlp-2027":                  {Ranks: 2, Name: "2027"},
 		"is not UTF-8":                       {Set: map[string]string{"A": "\xff"}},
 		`--image "https://example.com/a" is`: {Image: "https://example.com/a"},
 	} {
@@ -239,7 +244,7 @@ func TestTheBinaryLeavesOutTheBigModules(t *testing.T) {
 	packages, err := exec.Command("go", "list", "-deps", "../cmd/batchlp").Output()
 	must(t, err)
 	for line := range strings.Lines(string(packages)) {
-		if strings.Contains(line, "k8s.io/") || strings.Contains(line, "go-containerregistry") {
+		if strings.Contains(line, "k8s.io/") || strings.Contains(line, "go-containerregistry") || strings.Contains(line, "purego") {
 			t.Errorf("batchlp links %s", line)
 		}
 	}

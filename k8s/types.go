@@ -89,7 +89,7 @@ type podTemplate struct {
 }
 
 type podSpec struct {
-	RestartPolicy                 string      `yaml:"restartPolicy"`
+	RestartPolicy                 string      `yaml:"restartPolicy,omitempty"`
 	TerminationGracePeriodSeconds int         `yaml:"terminationGracePeriodSeconds"`
 	ServiceAccountName            string      `yaml:"serviceAccountName,omitempty"`
 	AutomountServiceAccountToken  bool        `yaml:"automountServiceAccountToken"`
@@ -117,6 +117,7 @@ type container struct {
 	EnvFrom                  []envSource       `yaml:"envFrom,omitempty"`
 	Env                      []envVar          `yaml:"env,omitempty"`
 	Resources                resources         `yaml:"resources"`
+	ReadinessProbe           *probe            `yaml:"readinessProbe,omitempty"`
 	TerminationMessagePolicy string            `yaml:"terminationMessagePolicy"`
 	SecurityContext          containerSecurity `yaml:"securityContext"`
 	VolumeMounts             []volumeMount     `yaml:"volumeMounts"`
@@ -131,8 +132,25 @@ type reference struct {
 }
 
 type envVar struct {
-	Name  string `yaml:"name"`
-	Value string `yaml:"value"`
+	Name      string          `yaml:"name"`
+	Value     string          `yaml:"value,omitempty"`
+	ValueFrom *envValueSource `yaml:"valueFrom,omitempty"`
+}
+
+type envValueSource struct {
+	FieldRef fieldSelector `yaml:"fieldRef"`
+}
+
+type fieldSelector struct {
+	FieldPath string `yaml:"fieldPath"`
+}
+
+type probe struct {
+	TCPSocket tcpSocket `yaml:"tcpSocket"`
+}
+
+type tcpSocket struct {
+	Port int `yaml:"port"`
 }
 
 type resources struct {
@@ -175,4 +193,36 @@ type configMapVolume struct {
 type keyToPath struct {
 	Key  string `yaml:"key"`
 	Path string `yaml:"path"`
+}
+
+// The rest mirror the MPI Operator's v2beta1, and are tested against its CRD.
+
+type mpiJob struct {
+	Header header     `yaml:",inline"`
+	Spec   mpiJobSpec `yaml:"spec"`
+}
+
+type mpiJobSpec struct {
+	MPIImplementation string      `yaml:"mpiImplementation"`
+	SlotsPerWorker    int         `yaml:"slotsPerWorker"`
+	SSHAuthMountPath  string      `yaml:"sshAuthMountPath"`
+	RunPolicy         runPolicy   `yaml:"runPolicy"`
+	Replicas          mpiReplicas `yaml:"mpiReplicaSpecs"`
+}
+
+type runPolicy struct {
+	CleanPodPolicy        string `yaml:"cleanPodPolicy"`
+	BackoffLimit          int    `yaml:"backoffLimit"`
+	ActiveDeadlineSeconds int64  `yaml:"activeDeadlineSeconds"`
+}
+
+type mpiReplicas struct {
+	Launcher replicaSpec `yaml:"Launcher"`
+	Worker   replicaSpec `yaml:"Worker"`
+}
+
+type replicaSpec struct {
+	Replicas      int         `yaml:"replicas"`
+	RestartPolicy string      `yaml:"restartPolicy"`
+	Template      podTemplate `yaml:"template"`
 }

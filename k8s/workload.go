@@ -56,8 +56,8 @@ func (p *plan) cronJob() cronJob {
 
 func (p *plan) jobSpec() jobSpec {
 	spec := jobSpec{
-		ActiveDeadlineSeconds: int64(math.Ceil(p.Deadline.Seconds())),
-		Template:              podTemplate{metadata{Labels: p.labels()}, p.podSpec()},
+		ActiveDeadlineSeconds: p.deadlineSeconds(),
+		Template:              p.template(p.podSpec()),
 	}
 	giveUp := "FailJob"
 	if p.Shards > 1 {
@@ -76,35 +76,49 @@ func (p *plan) jobSpec() jobSpec {
 	return spec
 }
 
+func (p *plan) deadlineSeconds() int64 { return int64(math.Ceil(p.Deadline.Seconds())) }
+
+func (p *plan) template(spec podSpec) podTemplate {
+	return podTemplate{metadata{Labels: p.labels()}, spec}
+}
+
+// podSpec is that of a pod which solves, and so has the manifests and the credentials.
 func (p *plan) podSpec() podSpec {
-	size := amounts{CPU: p.CPU, Memory: memoryQuantity(p.Memory)}
-	c := container{
+	c := p.container(p.args(), amounts{CPU: p.CPU, Memory: memoryQuantity(p.Memory)})
+	if p.Secret != "" {
+		c.EnvFrom = []envSource{{reference{p.Secret}}}
+	}
+	if p.TimeZone != "" {
+		c.Env = []envVar{{Name: "TZ", Value: p.TimeZone}}
+	}
+	var manifests []volume
+	if p.config != nil {
+		c.VolumeMounts = append(c.VolumeMounts, volumeMount{Name: "manifests", MountPath: manifestFolder, ReadOnly: true})
+		manifests = []volume{{Name: "manifests", ConfigMap: &configMapVolume{p.config.Header.Metadata.Name, p.items}}}
+	}
+	spec := restrictedPod(c, manifests...)
+	spec.RestartPolicy, spec.ServiceAccountName = "Never", p.ServiceAccount
+	return spec
+}
+
+func (p *plan) container(args []string, size amounts) container {
+	return container{
 		Name:                     containerName,
 		Image:                    p.Image,
-		Args:                     p.args(),
+		Args:                     args,
 		Resources:                resources{Requests: size, Limits: size},
 		TerminationMessagePolicy: "FallbackToLogsOnError",
 		SecurityContext:          containerSecurity{ReadOnlyRootFilesystem: true, Capabilities: capabilities{Drop: []string{"ALL"}}},
 		VolumeMounts:             []volumeMount{{Name: "tmp", MountPath: "/tmp"}},
 	}
-	if p.Secret != "" {
-		c.EnvFrom = []envSource{{reference{p.Secret}}}
-	}
-	if p.TimeZone != "" {
-		c.Env = []envVar{{"TZ", p.TimeZone}}
-	}
-	volumes := []volume{{Name: "tmp", EmptyDir: &struct{}{}}}
-	if p.config != nil {
-		c.VolumeMounts = append(c.VolumeMounts, volumeMount{Name: "manifests", MountPath: manifestFolder, ReadOnly: true})
-		volumes = append(volumes, volume{Name: "manifests", ConfigMap: &configMapVolume{p.config.Header.Metadata.Name, p.items}})
-	}
+}
+
+func restrictedPod(c container, volumes ...volume) podSpec {
 	return podSpec{
-		RestartPolicy:                 "Never",
 		TerminationGracePeriodSeconds: graceSeconds,
-		ServiceAccountName:            p.ServiceAccount,
 		SecurityContext:               podSecurity{true, imageUser, imageUser, seccompProfile{"RuntimeDefault"}},
 		Containers:                    []container{c},
-		Volumes:                       volumes,
+		Volumes:                       append([]volume{{Name: "tmp", EmptyDir: &struct{}{}}}, volumes...),
 	}
 }
 
@@ -129,7 +143,9 @@ func (p *plan) args() []string {
 		flag("path-style", strconv.FormatBool(*p.PathStyle))
 	}
 	flag("pushgateway", p.Pushgateway)
-	flag("termination-log", terminationLog)
+	if p.Ranks == 0 { // A worker outlives its rank.
+		flag("termination-log", terminationLog)
+	}
 	for i, arg := range args {
 		// The kubelet replaces $(NAME) with a variable, which could be a secret, and $$ with $.
 		args[i] = strings.ReplaceAll(arg, "$", "$$")
