@@ -156,7 +156,7 @@ func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
 		j.batch.report(j.progress)
 	}
 	if j.plan, err = arrowmat.NewPlan(ctx, j.store, spec); err != nil {
-		return false, err
+		return false, j.explainUnshared(ctx, spec, err)
 	}
 	if err := checkAlgorithm(j.settings, j.plan); err != nil || j.settings.Output == "" {
 		return false, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/manifest"
@@ -47,6 +48,18 @@ func checkDivisible(m *manifest.Manifest) error {
 		return refuse("`algorithm: sequential`", ", or use `auto` or `parallel`")
 	}
 	return nil
+}
+
+// explainUnshared tells an input that only some ranks lack from one that does not exist.
+func (j *job) explainUnshared(ctx context.Context, spec arrowmat.Spec, err error) error {
+	if j.ranks == nil || fault.KindOf(err) != fault.Missing {
+		return err
+	}
+	spec.Ranks = nil
+	if j.ranks.OnFirst(func() error { _, err := arrowmat.NewPlan(ctx, j.store, spec); return err }) != nil {
+		return err
+	}
+	return fault.Usage.Errorf("the inputs are not shared: use S3, or a folder that all ranks mount at the same path; rank 0 finds them, but on another, %v", err)
 }
 
 // isInterrupted reports whether the batch's context has ended on any rank, and then ends it on all,

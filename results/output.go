@@ -80,6 +80,9 @@ func OpenResultOn(ctx context.Context, g *ranks.Group, st store.Store, uri strin
 	}
 	if run == "" {
 		c, err := o.Committed(ctx)
+		if err == nil {
+			err = o.checkShared(ctx, o.URI(certificateName))
+		}
 		return o, c, err
 	}
 	c, err := o.Run(ctx, run)
@@ -146,7 +149,11 @@ func (o *Output) Vector(ctx context.Context, c *Certificate, name string) (store
 	if err != nil {
 		return obj, err
 	}
-	return obj, store.CheckShared(ctx, o.ranks, o.store, obj.URI, "the output "+o.uri)
+	return obj, o.checkShared(ctx, obj.URI)
+}
+
+func (o *Output) checkShared(ctx context.Context, uri string) error {
+	return store.CheckShared(ctx, o.ranks, o.store, uri, "the output "+o.uri)
 }
 
 // Intact returns the first error that Vector gives for one of c's outputs.

@@ -29,6 +29,11 @@ var (
 		"manifest.yaml": "problem: covering\nround: true\ninputs: {edges: edges/, cols: cols.csv}",
 		"edges/0.csv":   triangle, "edges/1.csv": "row,col\nd,x\nd,y\n", "cols.csv": "col,cost\nx,2\ny,3\nz,4\n",
 	}
+	// fractional can be checked in parts, which a rounded result cannot.
+	fractional = files{
+		"manifest.yaml": "problem: covering\ninputs: {edges: edges/, cols: cols.csv}",
+		"edges/0.csv":   triangle, "edges/1.csv": covering["edges/1.csv"], "cols.csv": covering["cols.csv"],
+	}
 	infeasible = files{
 		"manifest.yaml": "problem: covering\ninputs: {edges: edges.csv, rows: rows.csv}",
 		"edges.csv":     triangle, "rows.csv": "row\na\nb\nc\nlonely\n",
@@ -99,7 +104,7 @@ func (j job) write(name, text string) {
 }
 
 func (j job) verify() (*verify.Verdict, error) {
-	return verify.Output(j.Context(), j.path("out"), verify.Options{})
+	return verifyEverywhere(j.T, j.path("out"))
 }
 
 // accepted checks that the result holds, with a note for each of the mentions and no other.

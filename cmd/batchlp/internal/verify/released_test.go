@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/batchlp/batchlp/cmd/batchlp/internal/verify"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/internal/testing/testenv"
@@ -28,7 +27,7 @@ func TestResultsOfTheFirstRelease(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			_, err := manifest.Load(t.Context(), store.New(store.Config{}), folder+"/manifest.yaml", manifest.Vars{})
 			must(t, err)
-			verdict, err := verify.Output(t.Context(), folder+"/result", verify.Options{})
+			verdict, err := verifyEverywhere(t, folder+"/result")
 			if must(t, err); !verdict.Holds() {
 				t.Fatalf("got the findings %q", verdict.Findings)
 			}

@@ -37,7 +37,7 @@ func TestImportsNoSolver(t *testing.T) {
 
 func TestAcceptsEveryStatus(t *testing.T) {
 	for status, all := range map[certify.Status][]files{
-		certify.Solved:     {covering, system, depots, densest, graph("vertex-cover"), graph("dominating-set"), graph("matching")},
+		certify.Solved:     {covering, fractional, shipping, system, depots, densest, graph("vertex-cover"), graph("dominating-set"), graph("matching")},
 		certify.Infeasible: {infeasible},
 		certify.Unbounded:  {unbounded},
 	} {
@@ -51,7 +51,7 @@ func TestAcceptsEveryStatus(t *testing.T) {
 		func(v *lp.Vectors) { *v = lp.Vectors{} },
 		func(v *lp.Vectors) { *v = lp.Vectors{Primal: []float64{0.1, 0.1, 0.1}, Dual: v.Dual} },
 	} {
-		j := solve(t, covering)
+		j := solve(t, fractional)
 		j.republish(true, stop)
 		c := j.accepted().Certificate
 		if c.Status != certify.Stopped {
@@ -97,6 +97,16 @@ func TestRejectsAChangedFigure(t *testing.T) {
 				c.Outputs["dual"] = file
 			},
 		}},
+		{shipping, edits{
+			"objective": func(c *results.Certificate) { c.Objective *= 1 - nudge },
+			"size":      func(c *results.Certificate) { c.Size.Rows++ },
+			"outputs.source_dual.rows": func(c *results.Certificate) {
+				file := c.Outputs["source_dual"]
+				file.Rows--
+				c.Outputs = maps.Clone(c.Outputs)
+				c.Outputs["source_dual"] = file
+			},
+		}},
 		{densest, edits{"subgraph_size": func(c *results.Certificate) { c.SubgraphSize++ }}},
 		{infeasible, edits{"lonely": func(c *results.Certificate) { c.Blame = &results.Blame{Rows: []string{"a"}} }}},
 		{unbounded, edits{
@@ -122,7 +132,7 @@ func without(outputs map[string]results.File, name string) map[string]results.Fi
 }
 
 func TestRejectsAnEditedRecord(t *testing.T) {
-	j := solve(t, covering)
+	j := solve(t, fractional)
 	original := j.read("out/certificate.json")
 	j.write("out/certificate.json", strings.Replace(original, `"threads": `, `"threads": 1`, 1))
 	j.rejected(verify.Claims, "solver differs")
@@ -135,9 +145,14 @@ func TestRejectsAnEditedRecord(t *testing.T) {
 }
 
 func TestRejectsAChangedVectorFile(t *testing.T) {
-	j := solve(t, depots)
+	rejectsChangedFiles(t, depots, 5)
+	rejectsChangedFiles(t, fractional, 3)
+}
+
+func rejectsChangedFiles(t *testing.T, content files, count int) {
+	j := solve(t, content)
 	outputs := j.accepted().Certificate.Outputs
-	if len(outputs) != 5 {
+	if len(outputs) != count {
 		t.Fatalf("the outputs are %v", outputs)
 	}
 	for _, file := range outputs {
@@ -166,6 +181,9 @@ func TestRejectsChangedValuesWithTrueHashes(t *testing.T) {
 	}{
 		{covering, func(v *lp.Vectors) { v.Primal[0] /= 2 }, verify.Claims, "status is solved"},
 		{covering, func(v *lp.Vectors) { v.Dual[0] += 10 }, verify.Claims, "bound is"},
+		{fractional, func(v *lp.Vectors) { v.Primal[2]++ }, verify.Claims, "objective is"},
+		{shipping, func(v *lp.Vectors) { v.Primal[3] += 9 }, verify.Claims, "status is solved"},
+		{shipping, func(v *lp.Vectors) { v.Dual[1] -= 10 }, verify.Claims, "bound is"},
 		{covering, func(v *lp.Vectors) { v.Integer[0] = 0.5 }, verify.Vectors, "whole"},
 		{depots, func(v *lp.Vectors) { v.Assignment = v.Assignment[1:] }, verify.Claims, "lower_ratio"},
 		{depots, func(v *lp.Vectors) { v.IntegerAssignment = v.IntegerAssignment[1:] }, verify.Vectors, "client"},
@@ -192,12 +210,12 @@ func TestRejectsAChangedInput(t *testing.T) {
 		"no longer a valid one": {"cols.csv", "z,4", "z,?", verify.Inputs, "no longer load"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			j := solve(t, covering)
+			j := solve(t, fractional)
 			j.write(c.file, strings.ReplaceAll(j.read(c.file), c.old, c.new))
 			j.rejected(c.subject, c.mention)
 		})
 	}
-	j := solve(t, covering)
+	j := solve(t, fractional)
 	j.must(os.Rename(j.path("edges/1.csv"), j.path("edges/2.csv")))
 	j.rejected(verify.Inputs, "2.csv")
 	j.rejected(verify.Inputs, "1.csv")
@@ -208,7 +226,7 @@ func TestRejectsAChangedInput(t *testing.T) {
 }
 
 func TestAcceptsCopiedInputs(t *testing.T) {
-	j := solve(t, covering)
+	j := solve(t, fractional)
 	j.must(os.Chtimes(j.path("cols.csv"), time.Time{}, time.Unix(1, 0)))
 	j.accepted("cols.csv")
 
