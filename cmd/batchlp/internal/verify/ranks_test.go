@@ -19,7 +19,7 @@ func verifyEverywhere(t *testing.T, output string) (*verify.Verdict, error) {
 		rankstest.Run(t, size, func(g *ranks.Group) {
 			got, err := verify.Output(t.Context(), output, verify.Options{Ranks: g})
 			if fmt.Sprint(err) != fmt.Sprint(wantErr) ||
-				err == nil && !(slices.EqualFunc(got.Findings, want.Findings, sameSubject) && slices.Equal(got.Notes, want.Notes)) {
+				err == nil && (!slices.EqualFunc(got.Findings, want.Findings, sameSubject) || !slices.Equal(got.Notes, want.Notes)) {
 				t.Errorf("rank %d of %d finds %s; one machine finds %s", g.Rank(), size, describe(got, err), describe(want, wantErr))
 			}
 		})
