@@ -58,6 +58,27 @@ func BenchmarkLoad(b *testing.B) {
 	}
 }
 
+// BenchmarkLoadParts runs ranks of one thread as goroutines, and reports their peak together.
+func BenchmarkLoadParts(b *testing.B) {
+	for _, c := range benchCases {
+		for _, size := range []int{1, 2, 4} {
+			b.Run(fmt.Sprint(c.name, "/", size), func(b *testing.B) {
+				spec := specOf(b, local, c.write(b))
+				spec.Threads = 1
+				peak := watchMemory()
+				for b.Loop() {
+					b.StopTimer()
+					debug.FreeOSMemory()
+					b.StartTimer()
+					_, err := onRanks(b, size, spec, nil)
+					check(b, err)
+				}
+				b.ReportMetric(peak()/float64(*benchEdges), "peak-B/edge")
+			})
+		}
+	}
+}
+
 // benchmarkLoad also reports the most memory that Go held, and what the model keeps.
 func benchmarkLoad(b *testing.B, st store.Store, spec arrowmat.Spec) {
 	var model *arrowmat.Model
