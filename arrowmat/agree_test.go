@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -69,8 +70,8 @@ func TestOtherKindsAreRefusedOnRanks(t *testing.T) {
 func TestRanksMustListTheSameInputs(t *testing.T) {
 	spec := tables{"edges/a": "row,col\n1,1\n", "edges/b": "row,col\n1,2\n"}.spec(t, arrowmat.Covering)
 	refused(t, sameError(t, 3, func(g *ranks.Group) error {
-		own := tables{}.spec(t, arrowmat.Covering)
-		if own.Ranks, own.Sources = g, append(own.Sources, spec.Sources...); g.Rank() == 2 {
+		own := spec
+		if own.Ranks, own.Sources = g, slices.Clone(spec.Sources); g.Rank() == 2 {
 			own.Sources[0].Paths = []string{spec.Sources[0].Paths[0] + "/a"}
 		}
 		_, err := arrowmat.NewPlan(t.Context(), local, own)

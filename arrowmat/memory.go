@@ -250,9 +250,9 @@ func (p *Plan) guess() (low, high footprint) {
 			id, rows, likely, most = s.side.Bindings[0], max(s.side.Rows, 1), s.side.Rows, s.side.Rows
 		} else if declared := edges.DeclaredIDs(i); declared != nil {
 			likely, most = declared.Rows, declared.Rows
-		} else if known = id.Bounded && span >= 1 && span <= float64(most); known {
+		} else if known = false; id.Bounded && span >= 1 && span <= float64(most) {
 			if most = int64(span); most <= rows/4 {
-				likely = most
+				likely, known = most, true
 			}
 		}
 		if i == 0 {

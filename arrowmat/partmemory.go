@@ -1,6 +1,9 @@
 package arrowmat
 
-import "sort"
+import (
+	"math"
+	"sort"
+)
 
 const (
 	// imbalance allows for the rank that gets the most, since ranges are cut by a sample.
@@ -16,7 +19,11 @@ const (
 // for each. That is 1 if one machine will do. It is 0 if no number will: the kind runs only on one machine,
 // or the rows that every rank holds are too many. It is not collective, and is more exact after Measure.
 func (p *Plan) RanksNeeded(limit int64) int {
-	fits := func(count int) bool { return p.size.part(count).peak() <= limit }
+	fits := func(count int) bool {
+		part := p.size.part(count)
+		_, cols := part.shape()
+		return part.peak() <= limit && cols <= math.MaxInt32
+	}
 	switch {
 	case limit <= 0 || fits(1):
 		return 1

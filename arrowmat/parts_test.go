@@ -121,6 +121,10 @@ func checkParts(t *testing.T, parts []*arrowmat.Model, model *arrowmat.Model) {
 	equal(t, seen, whole.A.Cols())
 }
 
+func section(file []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))
+}
+
 func joinParts(t *testing.T, files [][]byte) store.Object {
 	t.Helper()
 	var (
@@ -128,11 +132,13 @@ func joinParts(t *testing.T, files [][]byte) store.Object {
 		joined bytes.Buffer
 	)
 	for _, file := range files {
-		parts = append(parts, io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))))
+		parts = append(parts, section(file))
 	}
-	_, err := arrowmat.JoinParquet(&joined, parts...)
+	rows, err := arrowmat.JoinParquet(&joined, parts...)
 	check(t, err)
-	return object(t, joined.Bytes())
+	file := object(t, joined.Bytes())
+	equal(t, int(rows), strings.Count(fileRows(t, file), "\n"))
+	return file
 }
 
 func fileRows(t *testing.T, file store.Object) string {
@@ -310,29 +316,47 @@ func lateString(n int) string {
 	return lines.String() + "x,2\n"
 }
 
-// TestPartsAreBalancedWhateverTheLayout has enough edges for a sample and for many rounds.
+// TestPartsAreBalancedWhateverTheLayout has enough edges for a sample and for several rounds.
 func TestPartsAreBalancedWhateverTheLayout(t *testing.T) {
 	const size = 3
-	problem := gen.ValuedCovering(1_200_000, 1)
-	var widths []int
-	for _, options := range []jobgen.Options{{}, {Shuffle: true}, {Shuffle: true, IDs: jobgen.Strings}} {
+	problem := gen.ValuedCovering(400_000, 1)
+	written := func(options jobgen.Options) arrowmat.Spec {
 		dir := t.TempDir()
 		check(t, jobgen.Write(dir, problem, options))
-		spec := specOf(t, local, dir)
-		if spec.Threads = 1; options.Shuffle {
-			spec.Threads = 2
-		}
+		return specOf(t, local, dir)
+	}
+	var widths []int
+	for layout, spec := range []arrowmat.Spec{
+		written(jobgen.Options{}), written(jobgen.Options{Shuffle: true}), filedByRow(t, problem.A),
+		written(jobgen.Options{Shuffle: true, IDs: jobgen.Strings}),
+	} {
+		spec.Threads = 1 + layout%2
 		parts, err := onRanks(t, size, spec, nil)
 		check(t, err)
 		checkParts(t, parts, load(t, spec))
 		for rank, part := range parts {
 			if share := float64(linear(part).A.Nonzeros()) * size / float64(problem.A.Nonzeros()); share > 1.05 {
-				t.Errorf("%+v: rank %d has %v times its share", options, rank, share)
+				t.Errorf("layout %d: rank %d has %v times its share", layout, rank, share)
 			}
 			widths = append(widths, linear(part).A.Cols())
 		}
 	}
-	equal(t, widths[size:2*size], widths[:size])
+	equal(t, widths[:3*size], slices.Repeat(widths[:size], 3))
+}
+
+// filedByRow writes a matrix's entries as five files, each with a run of the rows.
+func filedByRow(t *testing.T, a *lp.Matrix) arrowmat.Spec {
+	var parts [5]strings.Builder
+	for j := range a.Cols() {
+		for _, i := range a.Index[a.Start[j]:a.Start[j+1]] {
+			fmt.Fprintf(&parts[int(i)*len(parts)/a.Rows], "%d,%d\n", i, j)
+		}
+	}
+	files := tables{}
+	for p := range parts {
+		files[fmt.Sprint("edges/", p)] = "row,col\n" + parts[p].String()
+	}
+	return files.spec(t, arrowmat.Covering)
 }
 
 func TestManySharedIDsAreUnited(t *testing.T) {

@@ -160,3 +160,16 @@ func TestWriteParquetReportsItsWritersError(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestJoinParquetRefusesWhatIsNotAPart(t *testing.T) {
+	model := load(t, tables{"edges": "row,col\n1,1\n"}.spec(t, arrowmat.Covering))
+	v := &lp.Vectors{Primal: []float64{1}, Dual: []float64{1}}
+	primal := vectorBytes(t, model, arrowmat.Primal, v)
+	for name, second := range map[string][]byte{
+		"nothing": nil, "cut short": primal[:len(primal)-1], "another vector": vectorBytes(t, model, arrowmat.Dual, v),
+	} {
+		if _, err := arrowmat.JoinParquet(io.Discard, section(primal), section(second)); err == nil || !strings.Contains(err.Error(), "part 1") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
