@@ -17,7 +17,7 @@ const (
 	scalingRounds = 2
 	// A column this near its upper bound pays for its excess through that bound.
 	atBound = 0.9
-	// When maximising, a column with more than this ratio of benefit to charge is mended by adding, not scaling.
+	// When maximising, a column with more than this ratio of benefit to charge is shifted before any scaling.
 	farOver = 4
 	// lastDigits is the relative error that a column's sum may have when it is added in another order.
 	lastDigits = 1e-14
@@ -35,8 +35,10 @@ type dualRepair struct {
 	columns     par.Pieces
 	stop        func() bool
 
-	withCost bool
-	y        []float64
+	withCost   bool
+	y, shifted []float64
+	// stale says that y has changed since the ratios in near were measured.
+	stale bool
 	// near lists the columns that are close to tight, piece by piece.
 	near [][]nearColumn
 	// worst is each row's greatest benefit/charge, and moved the factor by which its price has been scaled.
@@ -105,28 +107,45 @@ func (d *dualRepair) nearPieces(yield func([]nearColumn) bool) {
 	}
 }
 
-// improve is one round of scaling on the loaded prices. It hands each valid set that it meets to keep.
+// improve is one round of repair on the loaded prices. It hands each valid set that it meets to keep.
 // The hint, which may be nil, is a primal that shows which columns are at their bounds.
 func (d *dualRepair) improve(round int, hint []float64, keep func(y []float64, t dualTerms)) {
 	raiseCharge := d.withCost && d.p.Goal == lp.Maximize
 	// With no bounds to pay through, lowering prices gives a valid set, and only the rows need adding up.
 	selfEvident := d.p.Upper == nil && !raiseCharge
-	measure := func() {
-		if t, valid := d.measure(); valid {
-			keep(d.y, t)
+	offer := func(y []float64, t dualTerms) float64 {
+		if !isFinite(t.gain + t.loss + t.box) {
+			return math.Inf(-1)
+		}
+		keep(y, t)
+		return t.gain - t.loss - t.box
+	}
+	shifted := math.Inf(-1)
+	if round == 0 && d.withCost && d.p.Goal != lp.Congestion {
+		d.shifted = append(d.shifted[:0], d.y...)
+		box, _ := d.shift(d.shifted, 1)
+		shifted = offer(d.shifted, d.rowTerms(d.shifted, box))
+	} else if round == 0 && d.p.Upper != nil || round > 0 && d.stale {
+		offer(d.y, d.measure())
+	}
+	if round == 0 && raiseCharge {
+		if _, found := d.shift(d.y, farOver); found {
+			offer(d.y, d.measure())
 		}
 	}
-	if round == 0 && d.p.Upper != nil || round > 0 && selfEvident {
-		measure()
-	}
-	if round == 0 && raiseCharge && d.addCharge(hint) {
-		measure()
-	}
 	d.scale(hint, raiseCharge)
-	if !selfEvident {
-		measure()
-	} else if t := d.rowTerms(); isFinite(t.gain + t.loss) {
-		keep(d.y, t)
+	var t dualTerms
+	if d.stale = selfEvident; selfEvident {
+		t = d.rowTerms(d.y, 0)
+	} else {
+		t = d.measure()
+	}
+	// The next round goes on from the better.
+	if offer(d.y, t) < shifted {
+		d.y, d.shifted, d.stale = d.shifted, d.y, true
+		for i := range d.moved {
+			d.moved[i] = 1
+		}
 	}
 }
 
@@ -178,49 +197,19 @@ func (d *dualRepair) scale(hint []float64, raiseCharge bool) {
 	})
 }
 
-// addCharge mends the columns that have too little charge to scale, each through its tightest row.
-func (d *dualRepair) addCharge(hint []float64) (added bool) {
-	p := d.p
-	for near := range d.nearPieces {
-		for _, c := range near {
-			j := int(c.col)
-			if c.ratio <= farOver || d.paysThroughBound(j, hint) {
-				continue
-			}
-			benefit, charge := ReducedCost(p, j, d.y, true)
-			tightest, reach := int64(-1), math.Inf(1)
-			for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
-				if limit := p.RowUpper[p.A.Index[k]] / p.A.At(k); limit < reach {
-					tightest, reach = k, limit
-				}
-			}
-			if benefit > charge && tightest >= 0 {
-				d.y[p.A.Index[tightest]] -= (benefit - charge) / p.A.At(tightest)
-			}
-			added = true
-		}
-	}
-	// The highest charge on a row is enough for every rank's columns.
-	if added = p.Split.Any(added); added {
-		p.Split.MinEach(d.y[p.Split.Private:])
-	}
-	return added
-}
-
 // measure evaluates the prices, and refreshes the ratios of the near columns.
-func (d *dualRepair) measure() (t dualTerms, valid bool) {
+func (d *dualRepair) measure() dualTerms {
 	boxes, entries := make([]float64, len(d.near)), make([]int64, len(d.near))
 	d.inner.Run(len(d.near), func(piece int) {
 		if !d.stop() {
 			boxes[piece], entries[piece] = d.measureColumns(d.near[piece])
 		}
 	})
-	t = d.rowTerms()
-	for piece, box := range boxes {
-		t.box, d.work = t.box+box, d.work+2*entries[piece]
+	box := 0.0
+	for piece := range boxes {
+		box, d.work = box+boxes[piece], d.work+2*entries[piece]
 	}
-	t.box = d.p.Split.Sum(t.box)
-	return t, isFinite(t.gain + t.loss + t.box)
+	return d.rowTerms(d.y, d.p.Split.Sum(box))
 }
 
 // measureColumns returns what the columns' excess costs at their upper bounds, which is +Inf if one has none.
@@ -246,11 +235,11 @@ func (d *dualRepair) measureColumns(near []nearColumn) (box float64, entries int
 	return box, entries
 }
 
-func (d *dualRepair) rowTerms() (t dualTerms) {
+func (d *dualRepair) rowTerms(y []float64, box float64) (t dualTerms) {
 	split := d.p.Split
-	for _, part := range par.Map(d.inner, par.Even(split.Counted(len(d.y))), func(lo, hi int) (t dualTerms) {
+	for _, part := range par.Map(d.inner, par.Even(split.Counted(len(y))), func(lo, hi int) (t dualTerms) {
 		for i := lo; i < hi; i++ {
-			if price := d.y[i]; price > 0 {
+			if price := y[i]; price > 0 {
 				t.gain += price * d.p.RowLower[i]
 			} else if price != 0 {
 				t.loss -= price * d.p.RowUpperAt(i)
@@ -260,5 +249,5 @@ func (d *dualRepair) rowTerms() (t dualTerms) {
 	}) {
 		t.gain, t.loss = t.gain+part.gain, t.loss+part.loss
 	}
-	return dualTerms{gain: split.Sum(t.gain), loss: split.Sum(t.loss)}
+	return dualTerms{split.Sum(t.gain), split.Sum(t.loss), box}
 }
