@@ -11,11 +11,8 @@ import (
 
 // What the parts of an iteration cost, in passes of a first-order method over one nonzero.
 const (
-	perProduct, perFactorEntry, perPair     = 0.2, 12, 3
 	perSolvedEntry, perNonzero, perVariable = 3, 5, 40
-	// Preparing a run costs perCopied for each nonzero, and perScanned for each entry that its ordering scans.
-	perCopied, perScanned = 30, 4
-	// It may take analysisShare of the most that an iteration may.
+	// Preparing a run may take analysisShare of the most that an iteration may.
 	analysisShare = 0.6
 	// usualSolves is the number of Newton systems in an iteration.
 	usualSolves = 3
@@ -56,7 +53,7 @@ func (s *system) solveCost() float64 {
 }
 
 func (s *system) iterationCost(solves int) float64 {
-	return perProduct*s.factor.Products + perFactorEntry*s.factor.Entries + perPair*s.pairs + float64(solves)*s.solveCost()
+	return s.factor.Passes() + cholesky.PerPair*s.pairs + float64(solves)*s.solveCost()
 }
 
 // IterationCost is in passes of a first-order method over one nonzero.
@@ -71,10 +68,10 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 		nonzeros += float64(p.A.Start[j+1] - p.A.Start[j])
 	}
 	memory := float64(env.SpareMemory) - bytesPerNonzero*nonzeros - bytesPerVariable*float64(len(cols)+len(rows))
-	if memory <= 0 || perCopied*nonzeros > analysisShare*most || len(cols) == 0 || len(rows) == 0 {
+	if memory <= 0 || cholesky.PerCopied*nonzeros > analysisShare*most || len(cols) == 0 || len(rows) == 0 {
 		return nil
 	}
-	s.a = extract(p.A, cols, rows, int(nonzeros))
+	s.a = cholesky.Submatrix(p.A, cols, rows, int(nonzeros))
 	s.at = cholesky.Transpose(s.a)
 	s.byColumn = len(cols) < len(rows) && !slices.ContainsFunc(rows, s.isEquality)
 	b, bt := s.a, s.at
@@ -85,12 +82,12 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 		length := float64(b.Start[j+1] - b.Start[j])
 		s.pairs += length * (length + 1) / 2
 	}
-	work := perCopied * nonzeros
-	if left := most - perPair*s.pairs - LeastCost(float64(len(cols)+len(rows)), nonzeros); left > 0 && work+2*perScanned*s.pairs <= analysisShare*most {
+	work := cholesky.PerCopied * nonzeros
+	if left := most - cholesky.PerPair*s.pairs - LeastCost(float64(len(cols)+len(rows)), nonzeros); left > 0 && work+2*cholesky.PerScanned*s.pairs <= analysisShare*most {
 		// The graph that is ordered takes as much memory as L, at the most.
-		limit := cholesky.Cost{Products: left / perProduct, Entries: min(left/(perFactorEntry+usualSolves*perSolvedEntry), memory/16)}
+		limit := cholesky.Cost{Products: left / cholesky.PerProduct, Entries: min(left/(cholesky.PerEntry+usualSolves*perSolvedEntry), memory/16)}
 		s.factor = cholesky.Analyse(b, bt, limit, env.Pool, func(scanned int) bool {
-			work += perScanned * float64(scanned)
+			work += cholesky.PerScanned * float64(scanned)
 			return work <= analysisShare*most && !env.Hurried()
 		})
 	}
@@ -102,31 +99,6 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 }
 
 func (s *system) isEquality(i int32) bool { return s.p.RowLowerAt(int(i)) == s.p.RowUpperAt(int(i)) }
-
-// extract copies some columns and rows of a matrix.
-func extract(from *lp.Matrix, cols, rows []int32, most int) *lp.Matrix {
-	place := slices.Repeat([]int32{-1}, from.Rows)
-	for k, i := range rows {
-		place[i] = int32(k)
-	}
-	a := &lp.Matrix{Rows: len(rows), Start: make([]int64, 1, len(cols)+1), Index: make([]int32, 0, most)}
-	if from.Value != nil {
-		a.Value = make([]float64, 0, most)
-	}
-	for _, j := range cols {
-		entries, values := from.Column(int(j))
-		for k, i := range entries {
-			if place[i] < 0 {
-				continue
-			}
-			if a.Index = append(a.Index, place[i]); values != nil {
-				a.Value = append(a.Value, values[k])
-			}
-		}
-		a.Start = append(a.Start, a.Nonzeros())
-	}
-	return a
-}
 
 // multiply sets out to aᵀ·x.
 func (s *system) multiply(a *lp.Matrix, out, x []float64) {

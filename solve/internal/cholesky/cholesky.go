@@ -4,6 +4,8 @@
 package cholesky
 
 import (
+	"slices"
+
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/kernel"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -15,11 +17,21 @@ const (
 	widest = 128
 )
 
+// What the parts of a factorisation cost, in passes of a first-order method over one nonzero.
+const (
+	PerProduct, PerEntry = 0.2, 12
+	// PerPair is for each product that forms M, PerCopied for each nonzero of B, and PerScanned for each entry that the ordering scans.
+	PerPair, PerCopied, PerScanned = 3, 30, 4
+)
+
 // Cost is what one factorisation takes.
 type Cost struct {
 	// Products counts the multiplications of the elimination, and Entries the numbers that L stores.
 	Products, Entries float64
 }
+
+// Passes is the cost of the elimination.
+func (c Cost) Passes() float64 { return PerProduct*c.Products + PerEntry*c.Entries }
 
 // panel is a run of columns of L that have the same rows. Its values lie in blocks of kernel.Lanes
 // rows, each block column by column, which is what kernel.Tile reads.
@@ -73,6 +85,33 @@ func Analyse(b, bt *lp.Matrix, most Cost, pool *par.Pool, spend func(scanned int
 		return nil
 	}
 	return f
+}
+
+// Submatrix copies some columns and rows, which have at most so many entries. A negative row is an empty one.
+func Submatrix(from *lp.Matrix, cols, rows []int32, most int) *lp.Matrix {
+	place := slices.Repeat([]int32{-1}, from.Rows)
+	for k, i := range rows {
+		if i >= 0 {
+			place[i] = int32(k)
+		}
+	}
+	a := &lp.Matrix{Rows: len(rows), Start: make([]int64, 1, len(cols)+1), Index: make([]int32, 0, most)}
+	if from.Value != nil {
+		a.Value = make([]float64, 0, most)
+	}
+	for _, j := range cols {
+		entries, values := from.Column(int(j))
+		for k, i := range entries {
+			if place[i] < 0 {
+				continue
+			}
+			if a.Index = append(a.Index, place[i]); values != nil {
+				a.Value = append(a.Value, values[k])
+			}
+		}
+		a.Start = append(a.Start, a.Nonzeros())
+	}
+	return a
 }
 
 // Transpose returns aᵀ.

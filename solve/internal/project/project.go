@@ -63,6 +63,8 @@ type Projector struct {
 	// The slacks' direction is −d, for the direction d of λ.
 	cols, slacks variables
 	progress
+	// newton is nil while the diagonal preconditions.
+	newton *newton
 	// diagonal is that of A·W·Aᵀ, scaled the gradient over it, and rowLower and rowUpper the true bounds.
 	diagonal, gradient, scaled, ascent, multipliers, rowLower, rowUpper []float64
 }
@@ -139,7 +141,7 @@ func (r *Projector) Climb(iterations int) Outcome {
 			}
 			r.now, r.previous, r.recordAt = r.measure(), math.Inf(1), r.iteration
 		}
-		r.search(max(0, (r.now.norm-r.now.overlap)/r.previous))
+		r.search(r.precondition())
 		r.previous, r.now = r.now.norm, r.measure()
 	}
 	return Feasible

@@ -156,11 +156,15 @@ func (r *linear) keepLimits() {
 	if !projector.Start(set.Cols, set.Rows, r.x, r.y, useful) {
 		return
 	}
-	// The interior-point method takes over once it is expected to cost less than the projection's next stretch.
+	// A factor, for the projection or else for the interior-point method, is made once it is expected to cost less than the projection's next stretch.
 	outcome := projector.Climb(0)
 	iterations := slowWithoutEqualities
 	if k.hasEqualities {
 		iterations = slowProjection
+	}
+	// Without an objective, the interior-point method needs fewer factors.
+	if outcome == project.Slow && !r.costless {
+		outcome = projector.Newton(float64(iterations) * projector.IterationCost())
 	}
 	for ; outcome == project.Slow; iterations *= 4 {
 		if r.interior(float64(iterations)*projector.IterationCost(), v.mean, func() {}); !r.spend() {
