@@ -20,9 +20,10 @@ func launch(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	world, err := mpi.Join()
 	if err != nil {
 		complain(stderr, err)
-		return int(fault.KindOf(err))
+		return mpi.Abandon(fault.KindOf(err))
 	}
-	return world.Leave(execute(withRanks(ctx, ranks.New(world)), args, stdout, stderr))
+	code := execute(withRanks(ctx, ranks.New(world)), args, stdout, stderr)
+	return world.Leave(code, ctx.Err() != nil)
 }
 
 // needsRanks is false for help and for the verbs of one process, which work where MPI is not installed.

@@ -56,9 +56,13 @@ func launcherGone() bool {
 	return err == nil && sockets[0].Revents&unix.POLLHUP != 0
 }
 
-// endLauncher has it exit with a code, when MPI is stuck halfway through its end. MPI_Abort no longer works
-// then, so this is the line that it would send. Hydra would take a plain exit for a death, with a code of its own.
-func endLauncher(code int) {
+// endHydra has MPICH's mpiexec kill the ranks and exit with a code. It sends the line that MPI_Abort would,
+// which sends none for a single rank, or once MPI has begun to end. Under another launcher it does nothing.
+func endHydra(code int) {
+	if os.Getenv("MPI_LOCALNRANKS") == "" {
+		return
+	}
+	time.Sleep(settleTime)
 	if _, err := unix.Write(launcherSocket(), fmt.Appendf(nil, "cmd=abort exitcode=%d\n", code)); err == nil {
 		time.Sleep(endTime)
 	}

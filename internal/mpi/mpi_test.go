@@ -36,7 +36,7 @@ var roles = map[string]func(w *World, g *ranks.Group) int{
 	"panic":        onLast(func(*World) { panic("a bug") }),
 	"killed":       onLast(func(*World) { _ = syscall.Kill(os.Getpid(), syscall.SIGKILL) }),
 	"frozen":       onLast(func(*World) { _ = syscall.Kill(os.Getpid(), syscall.SIGSTOP) }),
-	"early":        onLast(func(w *World) { os.Exit(w.Leave(0)) }),
+	"early":        onLast(func(w *World) { os.Exit(w.Leave(0, false)) }),
 	"measure-sums": measureSums,
 }
 
@@ -56,12 +56,20 @@ func TestMain(m *testing.M) {
 	if role == nil {
 		os.Exit(m.Run())
 	}
+	if os.Getenv("PMI_RANK") == "1" {
+		switch os.Getenv("AT_START") {
+		case "freeze":
+			_ = syscall.Kill(os.Getpid(), syscall.SIGSTOP)
+		case "lack":
+			os.Setenv(libraryVariable, "libabsent.so")
+		}
+	}
 	w, err := Join()
 	if err != nil {
 		fmt.Println(err)
-		os.Exit(int(fault.KindOf(err)))
+		os.Exit(Abandon(fault.KindOf(err)))
 	}
-	os.Exit(w.Leave(role(w, ranks.New(w))))
+	os.Exit(w.Leave(role(w, ranks.New(w)), false))
 }
 
 func exchangeAllSizes(w *World, g *ranks.Group) int {
@@ -183,6 +191,8 @@ func TestHowJobsEnd(t *testing.T) {
 		{"early", short, 3, []int{1}, "out of step"},
 		{"panic", "", 3, bySignal, "a bug"},
 		{"killed", "", 3, bySignal, ""},
+		{"codes", "AT_START=freeze " + timeoutVariable + "=1s", 2, []int{75}, "not all ranks started within 2s"},
+		{"codes", "AT_START=lack", 2, []int{64}, "apt install mpich"},
 		{"codes", libraryVariable + "=libabsent.so", 0, []int{64}, "apt install mpich"},
 		{"codes", libraryVariable + "=libc.so.6", 0, []int{64}, "is no MPI library"},
 		{"codes", "OMPI_COMM_WORLD_SIZE=4", 0, []int{64}, "apt install mpich"},

@@ -63,7 +63,7 @@ func Join() (*World, error) {
 	}
 	late := time.AfterFunc(2*w.timeout, func() {
 		fmt.Fprintf(os.Stderr, "batchlp: not all ranks started within %v; see the others' messages, or raise %s\n", 2*w.timeout, timeoutVariable)
-		os.Exit(int(fault.Temporary))
+		os.Exit(Abandon(fault.Temporary))
 	})
 	defer late.Stop()
 	started := make(chan error)
@@ -75,6 +75,13 @@ func Join() (*World, error) {
 		crashBySignal()
 	}
 	return w, nil
+}
+
+// Abandon is for a process that could not join and has said why. It ends the ranks that wait for it, where
+// the launcher allows, and returns the code to exit with.
+func Abandon(kind fault.Kind) int {
+	endHydra(int(kind))
+	return int(kind)
 }
 
 // serve is MPI's main thread, which must both start and end it.
@@ -131,16 +138,22 @@ func (w *World) Rank() int { return w.rank }
 func (w *World) Size() int { return w.size }
 
 // Leave waits for all ranks, ends MPI and returns the code to exit with, which is the lowest rank's that
-// is not 0. They must all have the same, since Hydra joins theirs by a bitwise or.
-func (w *World) Leave(code int) int {
+// is not 0. They must all have the same, since Hydra joins theirs by a bitwise or. Signalled says
+// that this process has had a signal, which may have come through the launcher.
+func (w *World) Leave(code int, signalled bool) int {
 	w.last.Store(w.begun.Load() + 1)
 	code = int(cmp.Or(w.farewell(byte(code))...))
+	if signalled && code != 0 {
+		// Once Hydra has passed a signal on, it often takes the ranks' codes for 0.
+		endHydra(code)
+	}
 	close(w.leaving)
 	<-w.quiet
 	select {
 	case <-w.left:
 	case <-time.After(endTime):
-		endLauncher(code)
+		// Hydra would take an exit from within MPI_Finalize for a death, and report a code of its own.
+		endHydra(code)
 	}
 	return code
 }
