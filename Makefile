@@ -56,7 +56,7 @@ demo: build ## generate, solve and verify a job of a million edges, in tmp/demo
 demo-minio: build $(NEEDS_MINIO) ## do the same from s3:// to s3://, on a MinIO server of its own
 	@go run ./tools/demo -batchlp bin/batchlp -minio '$(or $(BATCHLP_MINIO),bin/minio)' tmp/demo
 
-bench: build ## time batchlp against the solvers on PATH: [JOBS=folder] [MODE=name] [ONLY=a,b] [FLAGS=...]
+bench: build $(if $(filter ranks kills,$(MODE)),mpi) ## time batchlp against the solvers on PATH: [JOBS=folder] [MODE=name] [ONLY=a,b] [FLAGS=...]
 	@go build -o bin/bench ./tools/bench
 	@bin/bench -jobs '$(JOBS)' -mode '$(or $(MODE),peers)' -only '$(ONLY)' $(FLAGS)
 

@@ -20,18 +20,20 @@ import (
 
 // bench holds the settings of one benchmark.
 type bench struct {
-	batchlp, minio  string
-	jobsFolder      string
-	work, svg       string
-	only, peerNames []string
-	sizes           []int64
-	minNonzeros     int64
-	seed            uint64
-	runs, peerRuns  int
-	epsilon, change float64
-	limit           time.Duration
-	peerLimit       time.Duration
-	out, log        io.Writer
+	batchlp, mpi, minio string
+	jobsFolder          string
+	work, svg           string
+	only, peerNames     []string
+	sizes               []int64
+	minNonzeros         int64
+	seed                uint64
+	runs, peerRuns      int
+	ranks               int
+	memoryShare         float64
+	epsilon, change     float64
+	limit               time.Duration
+	peerLimit           time.Duration
+	out, log            io.Writer
 }
 
 // mode is one kind of measurement, with its defaults.
@@ -53,7 +55,12 @@ var modes = map[string]mode{
 	"scale":   {(*bench).scale, 0.01, 1, 0, []int64{1e7, 1e8}, time.Hour},
 	"stop":    {(*bench).stopping, 1e-6, 1, 0, []int64{1e8}, 30 * time.Second},
 	"load":    {(*bench).load, 0.5, 3, 0, []int64{2e7}, 10 * time.Minute},
+	"ranks":   {(*bench).manyRanks, 0.01, 1, 0, []int64{1e7}, time.Hour},
+	"kills":   {(*bench).kills, 0.01, 30, 0, []int64{1e6}, time.Minute},
 }
+
+// clusterModes make a network of their own.
+var clusterModes = []string{"ranks", "kills"}
 
 func main() {
 	serveChild()
@@ -69,7 +76,7 @@ func main() {
 func run(ctx context.Context, args []string, out, log io.Writer) error {
 	b := &bench{out: out, log: log, minNonzeros: -1, peerNames: []string{"highs", "clp"}}
 	flags := b.flags()
-	name := flags.String("mode", "peers", "peers, exact, tight, threads, warm, scale, stop or load")
+	name := flags.String("mode", "peers", "peers, exact, tight, threads, warm, scale, stop, load, ranks or kills")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -77,6 +84,9 @@ func run(ctx context.Context, args []string, out, log io.Writer) error {
 	if !ok || flags.NArg() > 0 {
 		flags.Usage()
 		return fmt.Errorf("unknown mode or stray argument in %q", args)
+	}
+	if slices.Contains(clusterModes, *name) && os.Getenv(isolatedVariable) == "" {
+		return b.rerunIsolated(ctx, args)
 	}
 	b.applyDefaults(m)
 	var err error
@@ -97,7 +107,10 @@ func (b *bench) flags() *flag.FlagSet {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(b.log)
 	flags.StringVar(&b.batchlp, "batchlp", "bin/batchlp", "the `program` to time")
-	flags.StringVar(&b.minio, "minio", os.Getenv("BATCHLP_MINIO"), "a MinIO `program`, to time loading from S3 too")
+	flags.StringVar(&b.mpi, "mpi", "bin/batchlp-mpi", "the `program` to run on several ranks")
+	flags.IntVar(&b.ranks, "ranks", 4, "the most ranks to run it on")
+	flags.Float64Var(&b.memoryShare, "memory-share", 0.5, "the memory limit of each of those, as a fraction of one process's peak")
+	flags.StringVar(&b.minio, "minio", os.Getenv("BATCHLP_MINIO"), "a MinIO `program`, to time loading from S3 too, and for the ranks' storage")
 	flags.StringVar(&b.jobsFolder, "jobs", "", "a `folder` of jobs, each a folder with a manifest.yaml (default: generated ones)")
 	flags.StringVar(&b.work, "work", "tmp/bench", "the `folder` for scratch files")
 	flags.StringVar(&b.svg, "svg", "", "plot the ratios to the first peer in this `file`")

@@ -2,6 +2,7 @@
 package localminio
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -28,12 +29,14 @@ const (
 type Config struct {
 	Program, Bucket      string
 	AccessKey, SecretKey string
+	// Host is the address to listen on, for a caller that has made a network of its own. The default is 127.0.0.1.
+	Host string
 }
 
 // Server is a running MinIO with one bucket, at first empty.
 type Server struct {
 	Config
-	// Endpoint is http://127.0.0.1:port.
+	// Endpoint is http://Host:port.
 	Endpoint string
 
 	folder  string
@@ -46,7 +49,7 @@ func Start(ctx context.Context, config Config) (*Server, error) {
 	if config.AccessKey == "" {
 		config.AccessKey, config.SecretKey = rand.Text(), rand.Text()
 	}
-	address, err := freeAddress()
+	address, err := freeAddress(cmp.Or(config.Host, "127.0.0.1"))
 	if err != nil {
 		return nil, err
 	}
@@ -152,8 +155,8 @@ func (s *Server) createBucket(ctx context.Context) error {
 	}
 }
 
-func freeAddress() (string, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+func freeAddress(host string) (string, error) {
+	listener, err := net.Listen("tcp", net.JoinHostPort(host, "0"))
 	if err != nil {
 		return "", err
 	}

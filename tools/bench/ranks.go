@@ -1,0 +1,134 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/results"
+)
+
+// rankSample is one run of batchlp-mpi.
+type rankSample struct {
+	results.Certificate
+	whole time.Duration
+	// peaks holds each rank's peak resident memory, in bytes.
+	peaks []int64
+}
+
+// manyRanks compares 1 rank, 2 ranks, and -ranks of them under a memory limit at which one process refuses the job.
+func (b *bench) manyRanks(ctx context.Context) error {
+	families := []string{"covering-valued", "allocation"}
+	if len(b.only) > 0 {
+		families = b.only
+	}
+	t := newTable("job", "nonzeros", "ranks", "memory limit, MiB", "status", "whole job, s", "load, s", "solve, s", "whole job, faster", "solve, faster",
+		"each rank's peak, MiB", "of one's peak", "rows", "iterations", "bytes sent an iteration")
+	err := b.onCluster(ctx, func(c *cluster) error {
+		for _, family := range families {
+			for _, size := range b.sizes {
+				j, err := c.store(ctx, task{Family: family, Nonzeros: size})
+				if err == nil {
+					err = c.compareRanks(ctx, j, t)
+				}
+				if err != nil {
+					return fmt.Errorf("%s: %w", family, err)
+				}
+			}
+		}
+		return nil
+	})
+	// What was measured before a failure may have taken an hour.
+	t.print(b.out, "At ε = %g, the median of %d runs. Each rank has one thread and a network namespace, and they talk over TCP. "+
+		"One process refuses each job at its memory limit. The bytes are all that the first rank sent in the solve, over its iterations.", b.epsilon, b.runs)
+	return err
+}
+
+func (c *cluster) compareRanks(ctx context.Context, j job, t *table) error {
+	var one rankSample
+	add := func(s rankSample, limit string) {
+		var peaks []string
+		for _, peak := range s.peaks {
+			peaks = append(peaks, mebibytes(peak))
+		}
+		t.add(j.name, count(s.Size.Nonzeros), strconv.Itoa(len(s.peaks)), limit, string(s.Status),
+			digits(s.whole.Seconds()), digits(s.Seconds.Load), digits(s.Seconds.Solve),
+			times(one.whole.Seconds()/s.whole.Seconds()), times(one.Seconds.Solve/s.Seconds.Solve),
+			strings.Join(peaks, " / "), digits(100*float64(slices.Max(s.peaks))/float64(one.peaks[0]))+"%",
+			count(int64(s.Size.Rows)), count(s.Solver.Rounds), count(s.Solver.BytesSent/max(1, s.Solver.Rounds)))
+	}
+	// They take turns, so that a change in the machine's speed meets both.
+	var samples [2][]rankSample
+	for range c.runs {
+		for k := range samples {
+			s, err := c.solve(ctx, j, k+1)
+			if err != nil {
+				return err
+			}
+			samples[k] = append(samples[k], s)
+		}
+	}
+	one = medianRun(samples[0])
+	add(one, "")
+	add(medianRun(samples[1]), "")
+
+	limit := int64(c.memoryShare*float64(one.peaks[0])) >> 20
+	limited := fmt.Sprintf("--memory-limit=%dMiB", limit)
+	output, err := c.command(ctx, j, append(c.runArgs(j), limited)...).CombinedOutput()
+	if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != int(fault.Data) {
+		return fmt.Errorf("one process does not refuse %s; lower -memory-share:\n%s", limited, output)
+	}
+	c.logf("%s: one process refuses %s:\n%s", j.name, limited, output)
+	all, err := c.solve(ctx, j, c.ranks, limited)
+	if err != nil {
+		return err
+	}
+	add(all, count(limit))
+	l, err := c.launch(ctx, j, c.ranks, "verify", j.output())
+	if err != nil {
+		return err
+	}
+	if <-l.ended; !l.cmd.ProcessState.Success() {
+		return fmt.Errorf("verify on %d ranks: %v", c.ranks, l)
+	}
+	return nil
+}
+
+func medianRun(samples []rankSample) rankSample {
+	slices.SortFunc(samples, func(a, b rankSample) int { return int(a.whole - b.whole) })
+	return samples[len(samples)/2]
+}
+
+// output is where a generated job's manifest puts its result.
+func (j job) output() string { return j.folder + "/out" }
+
+func (c *cluster) runArgs(j job) []string {
+	return []string{"run", j.manifest(), "--force", "--json", "--threads=1", fmt.Sprint("--epsilon=", c.epsilon), "--time-limit=" + c.limit.String()}
+}
+
+// solve runs a job on some ranks, and has one process verify the result.
+func (c *cluster) solve(ctx context.Context, j job, size int, flags ...string) (rankSample, error) {
+	s := rankSample{peaks: make([]int64, size)}
+	l, err := c.launch(ctx, j, size, append(c.runArgs(j), flags...)...)
+	if err != nil {
+		return s, err
+	}
+	// The kernel keeps the peak, so only the last reading counts.
+	for !l.hasEnded(20 * time.Millisecond) {
+		for rank, pid := range l.ranks {
+			s.peaks[rank] = max(s.peaks[rank], residentPeak(pid))
+		}
+	}
+	if s.whole = l.took; json.Unmarshal(l.stdout.Bytes(), &s.Certificate) != nil {
+		return s, fmt.Errorf("on %d ranks: %v", size, l)
+	}
+	c.logf("%s: %s on %d ranks in %s s, load %s s, solve %s s", j.name, s.Status, size, digits(s.whole.Seconds()), digits(s.Seconds.Load), digits(s.Seconds.Solve))
+	return s, c.mustRun(ctx, j, "verify", j.output())
+}
