@@ -9,9 +9,4 @@ import (
 	_ "golang.org/x/crypto/x509roots/fallback"
 )
 
-func main() {
-	ctx, stop := untilSignal()
-	code := launch(ctx, os.Args, os.Stdout, os.Stderr)
-	stop()
-	os.Exit(code)
-}
+func main() { launch(untilSignal(), os.Args) }

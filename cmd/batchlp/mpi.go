@@ -4,7 +4,7 @@ package main
 
 import (
 	"context"
-	"io"
+	"os"
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/fault"
@@ -12,18 +12,17 @@ import (
 	"github.com/batchlp/batchlp/internal/ranks"
 )
 
-// launch runs a command line as one rank of those that mpiexec started.
-func launch(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+// launch runs a command line as one rank of those that mpiexec started, and exits.
+func launch(ctx context.Context, args []string) {
 	if !mpi.Launched() && !needsRanks(args) {
-		return execute(ctx, args, stdout, stderr)
+		os.Exit(execute(ctx, args, os.Stdout, os.Stderr))
 	}
 	world, err := mpi.Join()
 	if err != nil {
-		complain(stderr, err)
-		return mpi.Abandon(fault.KindOf(err))
+		complain(os.Stderr, err)
+		mpi.Abandon(fault.KindOf(err))
 	}
-	code := execute(withRanks(ctx, ranks.New(world)), args, stdout, stderr)
-	return world.Leave(code, ctx.Err() != nil)
+	world.Exit(execute(withRanks(ctx, ranks.New(world)), args, os.Stdout, os.Stderr))
 }
 
 // needsRanks is false for help and for the verbs of one process, which work where MPI is not installed.

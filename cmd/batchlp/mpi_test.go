@@ -157,6 +157,7 @@ func TestMPIEndsWithOneMessageAndItsCode(t *testing.T) {
 }
 
 func TestMPIIsNeededOnlyForJobs(t *testing.T) {
+	library := os.Getenv("BATCHLP_MPI_LIBRARY")
 	t.Setenv("BATCHLP_MPI_LIBRARY", "libabsent.so")
 	for _, args := range [][]string{{"--version"}, {"help", "run"}, {"run", "--help"}, {"schema"}} {
 		if e := finish(bounded(t, mpiBinary(t), args...)); e.code != 0 || e.stdout == "" {
@@ -167,7 +168,7 @@ func TestMPIIsNeededOnlyForJobs(t *testing.T) {
 	if e := finish(bounded(t, mpiBinary(t), "run", manifest)); e.code != 64 || !strings.Contains(e.stderr, "apt install mpich") {
 		t.Errorf("without the library: %s", e)
 	}
-	t.Setenv("BATCHLP_MPI_LIBRARY", "")
+	t.Setenv("BATCHLP_MPI_LIBRARY", library)
 	if e := finish(bounded(t, mpiBinary(t), "run", manifest)); e.code != 0 {
 		t.Errorf("without a launcher: %s", e)
 	}

@@ -2,5 +2,10 @@
 
 package main
 
-// launch needs no more than execute on one machine.
-var launch = execute
+import (
+	"context"
+	"os"
+)
+
+// launch runs a command line on one machine, and exits.
+func launch(ctx context.Context, args []string) { os.Exit(execute(ctx, args, os.Stdout, os.Stderr)) }

@@ -22,7 +22,7 @@ func (s signalled) ExitCode() int { return 128 + int(s) }
 
 // untilSignal returns a context that SIGINT or SIGTERM ends. A second Ctrl-C ends the process at
 // once. A second SIGTERM does not, as supervisors often send one to both a process and its group.
-func untilSignal() (context.Context, context.CancelFunc) {
+func untilSignal() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
@@ -36,5 +36,5 @@ func untilSignal() (context.Context, context.CancelFunc) {
 			}
 		}
 	}()
-	return ctx, func() { cancel(nil) }
+	return ctx
 }

@@ -56,14 +56,30 @@ func launcherGone() bool {
 	return err == nil && sockets[0].Revents&unix.POLLHUP != 0
 }
 
-// endHydra has MPICH's mpiexec kill the ranks and exit with a code. It sends the line that MPI_Abort would,
-// which sends none for a single rank, or once MPI has begun to end. Under another launcher it does nothing.
+// underHydra reports whether the launcher is MPICH's own mpiexec.
+func underHydra() bool { return os.Getenv("MPI_LOCALNRANKS") != "" && launcherSocket() >= 0 }
+
+// endHydra has it kill the ranks and exit with a code. It sends the line that MPI_Abort would, which sends
+// none for a single rank, or before MPI has started, or once it has begun to end.
 func endHydra(code int) {
-	if os.Getenv("MPI_LOCALNRANKS") == "" {
+	if !underHydra() {
 		return
 	}
-	time.Sleep(settleTime)
+	awaitOutput()
 	if _, err := unix.Write(launcherSocket(), fmt.Appendf(nil, "cmd=abort exitcode=%d\n", code)); err == nil {
 		time.Sleep(endTime)
+	}
+}
+
+// awaitOutput gives the launcher time to read what this process has printed, which an abort would drop.
+func awaitOutput() {
+	deadline := time.Now().Add(endTime)
+	for _, pipe := range []int{unix.Stdout, unix.Stderr} {
+		for time.Now().Before(deadline) {
+			if unread, err := unix.IoctlGetUint32(pipe, unix.TIOCINQ); err != nil || unread == 0 {
+				break
+			}
+			time.Sleep(time.Millisecond)
+		}
 	}
 }

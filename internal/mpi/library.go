@@ -31,7 +31,7 @@ const (
 
 // library holds the addresses of the functions in use.
 type library struct {
-	initThread, finalize, abort       uintptr
+	initThread, finalize, abort, exit uintptr
 	commRank, commSize                uintptr
 	setErrhandler, errorString        uintptr
 	isend, irecv, iallgather, testall uintptr
@@ -80,7 +80,7 @@ func open(name string) (*library, error) {
 	}
 	lib := new(library)
 	for symbol, address := range map[string]*uintptr{
-		"MPI_Init_thread": &lib.initThread, "MPI_Finalize": &lib.finalize, "MPI_Abort": &lib.abort,
+		"MPI_Init_thread": &lib.initThread, "MPI_Finalize": &lib.finalize, "MPI_Abort": &lib.abort, "exit": &lib.exit,
 		"MPI_Comm_rank": &lib.commRank, "MPI_Comm_size": &lib.commSize,
 		"MPI_Comm_set_errhandler": &lib.setErrhandler, "MPI_Error_string": &lib.errorString,
 		"MPI_Isend": &lib.isend, "MPI_Irecv": &lib.irecv, "MPI_Iallgather": &lib.iallgather, "MPI_Testall": &lib.testall,

@@ -28,7 +28,12 @@ const roleVariable = "BATCHLP_TEST_ROLE"
 var roles = map[string]func(w *World, g *ranks.Group) int{
 	"exchange": exchangeAllSizes,
 	"signals":  useSignals,
-	"codes":    func(w *World, _ *ranks.Group) int { return []int{0, 65, 10}[w.rank] },
+	"codes": func(w *World, g *ranks.Group) int {
+		if g.First() {
+			fmt.Println(strings.Repeat("a long answer ", 50_000), "and its end")
+		}
+		return []int{0, 65, 10}[w.rank]
+	},
 	"busy": onLast(func(w *World) {
 		for began := time.Now(); time.Since(began) < 3*w.timeout/2; {
 		}
@@ -36,7 +41,7 @@ var roles = map[string]func(w *World, g *ranks.Group) int{
 	"panic":        onLast(func(*World) { panic("a bug") }),
 	"killed":       onLast(func(*World) { _ = syscall.Kill(os.Getpid(), syscall.SIGKILL) }),
 	"frozen":       onLast(func(*World) { _ = syscall.Kill(os.Getpid(), syscall.SIGSTOP) }),
-	"early":        onLast(func(w *World) { os.Exit(w.Leave(0, false)) }),
+	"early":        onLast(func(w *World) { w.Exit(0) }),
 	"measure-sums": measureSums,
 }
 
@@ -67,9 +72,9 @@ func TestMain(m *testing.M) {
 	w, err := Join()
 	if err != nil {
 		fmt.Println(err)
-		os.Exit(Abandon(fault.KindOf(err)))
+		Abandon(fault.KindOf(err))
 	}
-	os.Exit(w.Leave(role(w, ranks.New(w)), false))
+	w.Exit(role(w, ranks.New(w)))
 }
 
 func exchangeAllSizes(w *World, g *ranks.Group) int {
@@ -185,7 +190,7 @@ func TestHowJobsEnd(t *testing.T) {
 		says      string
 	}{
 		{"signals", "", 2, []int{0}, ""},
-		{"codes", "", 3, []int{65}, ""},
+		{"codes", "", 3, []int{65}, "and its end"},
 		{"busy", short, 3, []int{0}, ""},
 		{"frozen", short, 3, []int{75}, "rank 2 has been silent for 4s"},
 		{"early", short, 3, []int{1}, "out of step"},
@@ -203,7 +208,7 @@ func TestHowJobsEnd(t *testing.T) {
 		t.Run(c.role+" "+c.env, func(t *testing.T) {
 			t.Parallel()
 			if code, output := launch(t, c.size, c.role, strings.Fields(c.env)...); !slices.Contains(c.codes, code) || !strings.Contains(output, c.says) {
-				t.Errorf("exit %d, want one of %v and %q in:\n%s", code, c.codes, c.says, output)
+				t.Errorf("exit %d, want one of %v and %q in:\n%.4000s", code, c.codes, c.says, output)
 			}
 		})
 	}

@@ -28,7 +28,7 @@ const (
 	defaultTimeout  = 30 * time.Second
 	// endTime is how long MPI may take to end, in order or by an abort.
 	endTime = 5 * time.Second
-	// settleTime lets what is under way arrive: the ranks' last messages, or a rank's last words.
+	// settleTime is for every rank to see its last message arrive.
 	settleTime = 100 * time.Millisecond
 )
 
@@ -63,7 +63,7 @@ func Join() (*World, error) {
 	}
 	late := time.AfterFunc(2*w.timeout, func() {
 		fmt.Fprintf(os.Stderr, "batchlp: not all ranks started within %v; see the others' messages, or raise %s\n", 2*w.timeout, timeoutVariable)
-		os.Exit(Abandon(fault.Temporary))
+		Abandon(fault.Temporary)
 	})
 	defer late.Stop()
 	started := make(chan error)
@@ -77,11 +77,10 @@ func Join() (*World, error) {
 	return w, nil
 }
 
-// Abandon is for a process that could not join and has said why. It ends the ranks that wait for it, where
-// the launcher allows, and returns the code to exit with.
-func Abandon(kind fault.Kind) int {
+// Abandon ends a process that could not join and has said why, and under Hydra the ranks that wait for it.
+func Abandon(kind fault.Kind) {
 	endHydra(int(kind))
-	return int(kind)
+	os.Exit(int(kind))
 }
 
 // serve is MPI's main thread, which must both start and end it.
@@ -137,25 +136,29 @@ func (w *World) Rank() int { return w.rank }
 // Size is the number of ranks.
 func (w *World) Size() int { return w.size }
 
-// Leave waits for all ranks, ends MPI and returns the code to exit with, which is the lowest rank's that
-// is not 0. They must all have the same, since Hydra joins theirs by a bitwise or. Signalled says
-// that this process has had a signal, which may have come through the launcher.
-func (w *World) Leave(code int, signalled bool) int {
+// Exit waits for all ranks, and ends MPI and the process. All exit with the lowest rank's code that is not 0.
+func (w *World) Exit(code int) {
 	w.last.Store(w.begun.Load() + 1)
 	code = int(cmp.Or(w.farewell(byte(code))...))
-	if signalled && code != 0 {
-		// Once Hydra has passed a signal on, it often takes the ranks' codes for 0.
+	// Once Hydra has passed a signal on, which may be yet to arrive, it often takes a plain exit for 0.
+	// So the first rank ends it, as the one whose output must get through.
+	switch {
+	case code == 0 || !underHydra():
+	case w.rank == 0:
 		endHydra(code)
+	default:
+		time.Sleep(w.timeout)
 	}
 	close(w.leaving)
 	<-w.quiet
-	select {
-	case <-w.left:
-	case <-time.After(endTime):
+	time.AfterFunc(endTime, func() {
 		// Hydra would take an exit from within MPI_Finalize for a death, and report a code of its own.
 		endHydra(code)
-	}
-	return code
+		os.Exit(code)
+	})
+	<-w.left
+	// Later versions of MPICH take leave of the launcher in an exit handler, which os.Exit would skip.
+	_ = w.lib.call(w.lib.exit, uintptr(code))
 }
 
 // abort ends every rank, and does not return.
@@ -164,7 +167,7 @@ func (w *World) abort(kind fault.Kind, cause error) {
 		// Before anything that can block: standard error is a pipe to a launcher that may be stuck.
 		time.AfterFunc(endTime, func() { os.Exit(int(kind)) })
 		fmt.Fprintf(os.Stderr, "batchlp: rank %d ends the job: %v\n", w.rank, cause)
-		time.Sleep(settleTime)
+		awaitOutput()
 		w.turn.Lock()
 		_ = w.lib.call(w.lib.abort, commWorld, uintptr(kind))
 		os.Exit(int(kind))
