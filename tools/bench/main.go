@@ -109,7 +109,7 @@ func (b *bench) flags() *flag.FlagSet {
 	flags.StringVar(&b.batchlp, "batchlp", "bin/batchlp", "the `program` to time")
 	flags.StringVar(&b.mpi, "mpi", "bin/batchlp-mpi", "the `program` to run on several ranks")
 	flags.IntVar(&b.ranks, "ranks", 4, "the most ranks to run it on")
-	flags.Float64Var(&b.memoryShare, "memory-share", 0.5, "the memory limit of each of those, as a fraction of one process's peak")
+	flags.Float64Var(&b.memoryShare, "memory-share", 0.35, "the least memory limit to try for each of those, as a fraction of one process's peak")
 	flags.StringVar(&b.minio, "minio", os.Getenv("BATCHLP_MINIO"), "a MinIO `program`, to time loading from S3 too, and for the ranks' storage")
 	flags.StringVar(&b.jobsFolder, "jobs", "", "a `folder` of jobs, each a folder with a manifest.yaml (default: generated ones)")
 	flags.StringVar(&b.work, "work", "tmp/bench", "the `folder` for scratch files")

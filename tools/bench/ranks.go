@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +15,8 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/results"
 )
+
+var errRefused = errors.New("the job was refused")
 
 // rankSample is one run of batchlp-mpi.
 type rankSample struct {
@@ -79,18 +82,23 @@ func (c *cluster) compareRanks(ctx context.Context, j job, t *table) error {
 	add(one, "")
 	add(medianRun(samples[1]), "")
 
-	limit := int64(c.memoryShare*float64(one.peaks[0])) >> 20
-	limited := fmt.Sprintf("--memory-limit=%dMiB", limit)
-	output, err := c.command(ctx, j, append(c.runArgs(j), limited)...).CombinedOutput()
-	if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != int(fault.Data) {
-		return fmt.Errorf("one process does not refuse %s; lower -memory-share:\n%s", limited, output)
+	// Estimates err on the safe side, so the limit rises until the ranks take the job.
+	limit := max(10, int64(c.memoryShare*float64(one.peaks[0]))>>20)
+	limited := func() string { return fmt.Sprintf("--memory-limit=%dMiB", limit) }
+	all, err := c.solve(ctx, j, c.ranks, limited())
+	for errors.Is(err, errRefused) && limit<<20 < 2*one.peaks[0] {
+		limit += limit / 10
+		all, err = c.solve(ctx, j, c.ranks, limited())
 	}
-	c.logf("%s: one process refuses %s:\n%s", j.name, limited, output)
-	all, err := c.solve(ctx, j, c.ranks, limited)
 	if err != nil {
 		return err
 	}
 	add(all, count(limit))
+	output, err := c.command(ctx, j, append(c.runArgs(j), "--log=text", limited())...).CombinedOutput()
+	if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != int(fault.Data) {
+		return fmt.Errorf("one process does not refuse %s:\n%s", limited(), output)
+	}
+	c.logf("%s: in one process, %s", j.name, bytes.TrimSpace(output))
 	l, err := c.launch(ctx, j, c.ranks, "verify", j.output())
 	if err != nil {
 		return err
@@ -125,6 +133,9 @@ func (c *cluster) solve(ctx context.Context, j job, size int, flags ...string) (
 		for rank, pid := range l.ranks {
 			s.peaks[rank] = max(s.peaks[rank], residentPeak(pid))
 		}
+	}
+	if l.cmd.ProcessState.ExitCode() == int(fault.Data) {
+		return s, fmt.Errorf("%w on %d ranks: %v", errRefused, size, l)
 	}
 	if s.whole = l.took; json.Unmarshal(l.stdout.Bytes(), &s.Certificate) != nil {
 		return s, fmt.Errorf("on %d ranks: %v", size, l)
