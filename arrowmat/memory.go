@@ -20,7 +20,7 @@ const (
 	baseBytes = 48 << 20
 	// The problem has the matrix by columns, and the solver some vectors for each row and column.
 	indexBytes, valueBytes = 4, 8
-	rowBytes, colBytes     = 120, 48
+	rowBytes, colBytes     = 128, 48
 	// The working set has its entries by columns and by rows, with some padding, and more vectors.
 	setCopies, setColBytes = 2.2, 44
 	// Keeping the limits on both sides of the rows takes a few more points.

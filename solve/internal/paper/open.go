@@ -10,7 +10,7 @@ import (
 
 const (
 	// openingPasses is the work that an opening's run may do, in passes over the matrix.
-	openingPasses = 4
+	openingPasses = 2
 	// patchShare discounts what a short row asks of its best column, since other rows' columns cover it too.
 	patchShare = 0.5
 )
