@@ -98,15 +98,6 @@ func (d *dualRepair) appendNear(near []nearColumn, lo, hi int) []nearColumn {
 	return near
 }
 
-// nearPieces yields near, or some of it if the repair is stopped.
-func (d *dualRepair) nearPieces(yield func([]nearColumn) bool) {
-	for _, near := range d.near {
-		if d.stop() || !yield(near) {
-			return
-		}
-	}
-}
-
 // improve is one round of repair on the loaded prices. It hands each valid set that it meets to keep.
 // The hint, which may be nil, is a primal that shows which columns are at their bounds.
 func (d *dualRepair) improve(round int, hint []float64, keep func(y []float64, t dualTerms)) {

@@ -1,66 +1,97 @@
 package ledger
 
-import "math"
+import (
+	"math"
+	"slices"
 
-// shift lowers prices in y until no near column whose ratio is over least has any excess. Each column's is
+	"github.com/batchlp/batchlp/internal/par"
+)
+
+// waves is how many turns the near columns take, so that most find their excess gone through another's cut.
+func (d *dualRepair) waves() int {
+	const most = 16
+	split, cols := d.p.Split, 0
+	for _, near := range d.near {
+		cols += len(near)
+	}
+	return int(min(most, 1+split.Total(int64(cols))/split.Total(int64(split.Counted(len(d.y))+1))))
+}
+
+// shift lowers the prices y until no near column whose ratio is over least has any excess. Each column's is
 // taken where that costs the bound least. Scaling charges all of a column's rows, and so does far worse where
 // one of them is much tighter than the rest, as a source's is in allocation.
 // It returns what the columns pay through their own bounds instead, and whether any was looked at.
 func (d *dualRepair) shift(y []float64, least float64) (box float64, found bool) {
-	p := d.p
-	for near := range d.nearPieces {
-		for _, c := range near {
-			if c.ratio > least {
-				box, found = box+d.shiftColumn(y, int(c.col)), true
+	rows, cuts, start, waves := par.Even(len(y)), d.worst, d.p.A.Start, d.waves()
+	boxes, entries := make([]float64, len(d.near)), make([]int64, len(d.near))
+	d.inner.Each(rows, func(lo, hi int) { clear(cuts[lo:hi]) })
+	for wave := range waves {
+		d.inner.Run(len(d.near), func(piece int) {
+			box, read := boxes[piece], entries[piece]
+			for n, near := wave, d.near[piece]; n < len(near) && !par.Poll(n-wave, d.stop); n += waves {
+				if j := int(near[n].col); near[n].ratio > least {
+					box, read = box+d.askCuts(cuts, y, j), read+start[j+1]-start[j]+1
+				}
 			}
-		}
+			boxes[piece], entries[piece] = box, read
+		})
+		overAllRanks(d.p.Split, cuts)
+		d.inner.Each(rows, func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				y[i] -= cuts[i].value()
+				cuts[i].set(0)
+			}
+		})
 	}
-	// The lowest price of a row is low enough for every rank's columns.
-	if found = p.Split.Any(found); found {
-		p.Split.MinEach(y[p.Split.Private:])
+	for piece := range boxes {
+		box, d.work = box+boxes[piece], d.work+entries[piece]
 	}
-	return p.Split.Sum(box), found
+	return d.p.Split.Sum(box), d.p.Split.Any(slices.Max(entries) > 0)
 }
 
-func (d *dualRepair) shiftColumn(y []float64, j int) (box float64) {
-	// A lower bound's price stops at 0. After so many of those, the rest are taken as they come.
-	const choices = 4
-	p := d.p
+// askCuts raises the cuts in the prices to what column j needs, or returns what it pays through its bound.
+func (d *dualRepair) askCuts(cuts []greatest, y []float64, j int) (box float64) {
+	p, a := d.p, d.p.A
+	ask := func(i int32, cut float64) { cuts[i].raise(cut, d.inner != nil) }
 	benefit, charge := ReducedCost(p, j, y, true)
 	excess := benefit*(1+4*lastDigits) - charge
-	take := func(k int64) {
-		i, a := p.A.Index[k], p.A.At(k)
-		if y[i] > 0 && excess > y[i]*a {
-			excess, y[i] = excess-y[i]*a, 0
-		} else {
-			excess, y[i] = 0, y[i]-excess/a
-		}
+	if excess <= 0 {
+		return 0
 	}
-	d.work += p.A.Start[j+1] - p.A.Start[j]
-	for choice := 1; excess > 0; choice++ {
-		tightest := d.tightest(y, j)
-		if tightest < 0 {
-			return excess * p.UpperAt(j)
-		}
-		take(tightest)
-		for k := p.A.Start[j]; choice == choices && k < p.A.Start[j+1] && excess > 0; k++ {
-			if y[p.A.Index[k]] > 0 && p.A.At(k) > 0 {
-				take(k)
-			}
-		}
+	k := d.tightest(y, j, true)
+	if k < 0 {
+		return excess * p.UpperAt(j)
 	}
+	if price := y[a.Index[k]]; price <= 0 || excess/a.At(k) <= price {
+		ask(a.Index[k], excess/a.At(k))
+		return 0
+	}
+	// A lower bound's price stops at 0, so all such prices give up a share, and an upper bound takes the rest.
+	earned, _ := splitDot(a, j, y)
+	rows, _ := a.Column(j)
+	for _, i := range rows {
+		ask(i, max(0, y[i])*min(1, excess/earned))
+	}
+	if excess -= earned; excess <= 0 {
+		return 0
+	}
+	if k = d.tightest(y, j, false); k < 0 {
+		return excess * p.UpperAt(j)
+	}
+	ask(a.Index[k], max(0, y[a.Index[k]])+excess/a.At(k))
 	return 0
 }
 
-// tightest returns the entry of column j whose row's priced bound is least beside it, and of those the one
-// with the highest price. It returns −1 if the column's own bound is less still, or there is none.
-func (d *dualRepair) tightest(y []float64, j int) int64 {
+// tightest returns the entry of column j whose row's bound is least beside it, and of those the one with the
+// highest price. It returns −1 if the column's own bound is less still, or there is none. With lowers, a
+// row that has a positive price counts by its lower bound.
+func (d *dualRepair) tightest(y []float64, j int, lowers bool) int64 {
 	p := d.p
 	best, reach, price := int64(-1), min(p.UpperAt(j), math.MaxFloat64), math.Inf(-1)
 	for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 		i := int(p.A.Index[k])
 		bound := p.RowUpperAt(i)
-		if y[i] > 0 {
+		if lowers && y[i] > 0 {
 			bound = p.RowLower[i]
 		}
 		if limit := bound / p.A.At(k); limit < reach || limit == reach && y[i] > price {

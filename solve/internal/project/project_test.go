@@ -105,3 +105,28 @@ func TestProjectionEndsEarlyWhenAsked(t *testing.T) {
 		t.Errorf("outcome %d with an objective of no use", outcome)
 	}
 }
+
+// Along a chain, the diagonal passes a miss on by one row an iteration.
+func TestNewtonCrossesALongChain(t *testing.T) {
+	const length, rounds = 2000, 400
+	p := &lp.Linear{Slack: lp.SlackNone, RowLower: slices.Repeat([]float64{2}, length)}
+	var entries []lp.Entry
+	for i := range length {
+		entries = append(entries, lp.Entry{Row: i, Col: i, Value: 1}, lp.Entry{Row: i, Col: i + 1, Value: 1})
+	}
+	p.A, _ = lp.NewMatrix(length, length+1, entries)
+	p.RowUpper, p.RowLower[length/2] = p.RowLower, 2.1
+	start := func() (r *Projector, x []float64) {
+		r, x = New(stagetest.Env(0.01, nil, rounds), p, 0), slices.Repeat([]float64{1}, length+1)
+		r.Start(stagetest.Upto(length+1), stagetest.Upto(length), x, make([]float64, length), anyObjective)
+		return r, x
+	}
+	if r, _ := start(); r.Climb(math.MaxInt32) != Stopped || r.Newton(1) != Slow {
+		t.Error("it ended without a factor, or made one past its budget")
+	}
+	r, x := start()
+	outcome := r.Newton(1e9)
+	if r.Export(x); outcome != Feasible || !keepsLimits(p, x) {
+		t.Errorf("outcome %d", outcome)
+	}
+}
