@@ -74,6 +74,9 @@ type rowEntries struct {
 // Analyse orders the rows of b, whose transpose is bt, and finds the pattern of L. It returns nil
 // if a factorisation would cost more than most, or once spend, which hears of the entries scanned, says false.
 func Analyse(b, bt *lp.Matrix, most Cost, pool *par.Pool, spend func(scanned int) bool) *Factor {
+	if expands(b, bt, most) {
+		return nil
+	}
 	order := minimumDegree(b, bt, most, spend)
 	if order == nil {
 		return nil
