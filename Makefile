@@ -29,7 +29,7 @@ test: ## run the tests that need no server
 	go test $(PACKAGES)
 
 test-race: ## run those that do not drive the binary under the race detector, which needs a C compiler on Linux
-	go test -race -timeout 30m $(PACKAGES)
+	go test -race -short -timeout 30m $(PACKAGES)
 
 test-minio: $(NEEDS_MINIO) ## run the tests, with those against real MinIO
 	go test -tags minio -timeout 30m $(PACKAGES)

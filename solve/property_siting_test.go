@@ -39,16 +39,16 @@ func forEachSiting(t *testing.T, largest, seeds int, check func(*trial) error) {
 }
 
 func TestPropertySiting(t *testing.T) {
-	forEachSiting(t, smallSiting, *propertySeeds, func(tr *trial) error { return tr.audit(0.1, 0.01, solve.MinEpsilon) })
+	forEachSiting(t, smallSiting, seeds(), func(tr *trial) error { return tr.audit(0.1, 0.01, solve.MinEpsilon) })
 }
 
 func TestPropertySitingLarger(t *testing.T) {
-	forEachSiting(t, 20*smallSiting, *propertySeeds/3, func(tr *trial) error { return tr.audit(0.1, 0.01, 0.0001) })
+	forEachSiting(t, 20*smallSiting, seeds()/3, func(tr *trial) error { return tr.audit(0.1, 0.01, 0.0001) })
 }
 
 func TestPropertySitingExact(t *testing.T) {
 	for _, largest := range []int{smallSiting, 10 * smallSiting} {
-		forEachSiting(t, largest, *propertySeeds/3, func(tr *trial) error {
+		forEachSiting(t, largest, seeds()/3, func(tr *trial) error {
 			tr.options.Exact = true
 			return tr.audit(0)
 		})
@@ -56,7 +56,7 @@ func TestPropertySitingExact(t *testing.T) {
 }
 
 func TestPropertySitingAnyStart(t *testing.T) {
-	forEachSiting(t, smallSiting, *propertySeeds/2, func(tr *trial) error {
+	forEachSiting(t, smallSiting, seeds()/2, func(tr *trial) error {
 		size := tr.problem.Size()
 		tr.options.Start = lp.Vectors{
 			Primal: arbitraryVector(tr.rng, size.Cols), Dual: arbitraryVector(tr.rng, size.Rows),
@@ -73,7 +73,7 @@ func TestPropertySitingAnyStart(t *testing.T) {
 // The search is a heuristic, but on problems this small it must find a plan where there is one, and nearly always the best.
 func TestPropertySitingPlans(t *testing.T) {
 	var plans, best int
-	forEachSiting(t, smallSiting, *propertySeeds/3, func(tr *trial) error {
+	forEachSiting(t, smallSiting, seeds()/3, func(tr *trial) error {
 		p := tr.problem.(*lp.FacilityLocation)
 		result, err := tr.solve()
 		if err != nil {

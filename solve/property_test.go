@@ -23,6 +23,14 @@ var (
 	propertyLimit = flag.Duration("solve-limit", 20*time.Second, "when a property test takes a solve to have hung")
 )
 
+// seeds is fewer under -short, with which the race detector runs. It finds little in solves of one thread.
+func seeds() int {
+	if testing.Short() {
+		return 3
+	}
+	return *propertySeeds
+}
+
 // A trial is one random problem and the options to solve it with.
 type trial struct {
 	problem lp.Problem
@@ -50,7 +58,7 @@ func forEachTrial(t *testing.T, algorithms []solve.Algorithm, largest int, check
 				t.Run(fmt.Sprintf("%s/%s/%s", algorithm, kind, shape), func(t *testing.T) {
 					stream := fnv.New64a()
 					stream.Write([]byte(t.Name()))
-					for seed := *propertyFirst; seed < *propertyFirst+*propertySeeds; seed++ {
+					for seed := *propertyFirst; seed < *propertyFirst+seeds(); seed++ {
 						rng := rand.New(rand.NewPCG(uint64(seed), stream.Sum64()))
 						size := (2 + seed/2%(small-1)) * largest / small
 						trial := &trial{oracle.Random(rng, kind, shape, size), solve.Options{Algorithm: algorithm, Threads: 1}, rng, size > small, seed%2 == 0, 0, t, shape}

@@ -72,6 +72,9 @@ func TestSitingShortOfCapacityInOnePlace(t *testing.T) {
 }
 
 func TestSitingWithJustEnoughSites(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes minutes under the race detector")
+	}
 	p := gen.FacilityLocation(30_000, 4)
 	cover := &lp.FacilityLocation{Pairs: p.Pairs, Open: slices.Repeat([]float64{1}, len(p.Open)), Weight: make([]float64, len(p.Weight))}
 	p.MaxOpen = int(math.Ceil(solveSiting(t, cover, solve.Options{Exact: true}, certify.Solved).Objective - 1e-6))
