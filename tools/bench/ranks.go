@@ -33,7 +33,7 @@ func (b *bench) manyRanks(ctx context.Context) error {
 		families = b.only
 	}
 	t := newTable("job", "nonzeros", "ranks", "memory limit, MiB", "status", "whole job, s", "load, s", "solve, s", "whole job, faster", "solve, faster",
-		"each rank's peak, MiB", "of one's peak", "rows", "iterations", "bytes sent an iteration")
+		"each rank's peak, MiB", "of one's peak", "rows", "rounds", "bytes sent a round")
 	err := b.onCluster(ctx, func(c *cluster) error {
 		for _, family := range families {
 			for _, size := range b.sizes {
@@ -50,7 +50,7 @@ func (b *bench) manyRanks(ctx context.Context) error {
 	})
 	// What was measured before a failure may have taken an hour.
 	t.print(b.out, "At ε = %g, the median of %d runs. Each rank has one thread and a network namespace, and they talk over TCP. "+
-		"One process refuses each job at its memory limit. The bytes are all that the first rank sent in the solve, over its iterations.", b.epsilon, b.runs)
+		"One process refuses each job at its memory limit. The bytes are all that the first rank sent in the solve, over its rounds, two to an iteration.", b.epsilon, b.runs)
 	return err
 }
 
