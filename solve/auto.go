@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math"
 
-	"github.com/batchlp/batchlp/solve/internal/refine"
+	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 )
 
@@ -13,7 +13,7 @@ type methods struct {
 	nonzeros             int64
 	parallel, sequential func(stage.Env)
 	open                 func(stage.Env) (x, y []float64)
-	refine               func(stage.Env, refine.Incumbent, refine.Start)
+	refine               func(stage.Env, pdhg.Incumbent, pdhg.Start)
 	// finish, if set, is a method that ends in a finite number of steps.
 	finish finisher
 	// relax, if set, lets the answer spend slack.
@@ -77,7 +77,7 @@ func (d *driver) auto(m methods, b *warmIncumbent) {
 	defer f.close()
 	d.enter(stageRefine)
 	d.onSpend = f.afterRefining
-	m.refine(d.env(), b, refine.Start{Primal: x, Dual: y, Warm: warm})
+	m.refine(d.env(), b, pdhg.Start{Primal: x, Dual: y, Warm: warm})
 	d.onSpend = nil
 	if m.finish != nil {
 		m.finish.last(x, y)

@@ -7,13 +7,13 @@ import (
 	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
 	"github.com/batchlp/batchlp/solve/internal/presolve"
-	"github.com/batchlp/batchlp/solve/internal/refine"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 )
 
 // deafIncumbent loses every offer, so refinement iterates on without ever improving the answer.
-type deafIncumbent struct{ refine.Incumbent }
+type deafIncumbent struct{ pdhg.Incumbent }
 
 func (deafIncumbent) Offer(_, _ []float64) {}
 
@@ -21,19 +21,19 @@ func TestAutoFinishesOnTheFallback(t *testing.T) {
 	p := gen.Covering(1000, 1)
 	reduced := presolve.Reduce(p, nil, func() bool { return false })
 	for name, c := range map[string]struct {
-		refine   func(env stage.Env, incumbent refine.Incumbent, start refine.Start)
+		refine   func(env stage.Env, incumbent pdhg.Incumbent, start pdhg.Start)
 		fallback bool
 	}{
-		"refinement works": {func(env stage.Env, incumbent refine.Incumbent, start refine.Start) {
-			refine.Linear(env, incumbent, reduced.Problem, start)
+		"refinement works": {func(env stage.Env, incumbent pdhg.Incumbent, start pdhg.Start) {
+			pdhg.Linear(env, incumbent, reduced.Problem, start)
 		}, false},
-		"refinement stalls": {func(env stage.Env, incumbent refine.Incumbent, start refine.Start) {
-			refine.Linear(env, deafIncumbent{incumbent}, reduced.Problem, start)
+		"refinement stalls": {func(env stage.Env, incumbent pdhg.Incumbent, start pdhg.Start) {
+			pdhg.Linear(env, deafIncumbent{incumbent}, reduced.Problem, start)
 			if env.Spend(0, 0) {
 				t.Error("refinement gave up, so it did not share time with the fallback")
 			}
 		}, true},
-		"refinement gives up": {func(stage.Env, refine.Incumbent, refine.Start) {}, true},
+		"refinement gives up": {func(stage.Env, pdhg.Incumbent, pdhg.Start) {}, true},
 	} {
 		const epsilon = 0.1
 		d := newDriver(t.Context(), Options{Epsilon: epsilon, Algorithm: Auto})

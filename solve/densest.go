@@ -1,8 +1,8 @@
 package solve
 
 import (
-	"github.com/batchlp/batchlp/solve/internal/densest"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/method/densest"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/refine"
+	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 )
 
@@ -26,7 +26,7 @@ const maxHistory = 256
 
 // incumbent is a ledger as the driver sees it.
 type incumbent interface {
-	refine.Incumbent
+	pdhg.Incumbent
 	OfferPrimal(x []float64)
 	OfferDual(y []float64)
 	Objective() float64
@@ -90,7 +90,7 @@ func (d *driver) Spend(work, rounds int64) bool {
 
 func (d *driver) running() bool { return !d.ended && !d.Done() && !d.Hurried() }
 
-// Offer implements refine.Incumbent.
+// Offer implements pdhg.Incumbent.
 func (d *driver) Offer(x, y []float64) {
 	defer timeRepair(&d.pair, time.Now())
 	d.incumbent.Offer(x, y)

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/batchlp/batchlp/solve/internal/exact"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/method/exact"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
-	"github.com/batchlp/batchlp/solve/internal/paper"
-	"github.com/batchlp/batchlp/solve/internal/refine"
-	"github.com/batchlp/batchlp/solve/internal/siting"
+	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
+	"github.com/batchlp/batchlp/solve/internal/method/siting"
+	"github.com/batchlp/batchlp/solve/internal/method/young"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -32,10 +32,10 @@ func (d *driver) solveFacility(p *lp.FacilityLocation) lp.Vectors {
 	}
 	d.run(methods{
 		nonzeros:   p.Pairs.Nonzeros(),
-		parallel:   func(env stage.Env) { paper.ParallelFacility(env, p) },
-		sequential: func(env stage.Env) { paper.SequentialFacility(env, p) },
-		open:       func(env stage.Env) (open, v []float64) { return paper.OpenFacility(env, p) },
-		refine:     func(env stage.Env, b refine.Incumbent, start refine.Start) { d.refinePlain(env, b, p, start) },
+		parallel:   func(env stage.Env) { young.ParallelFacility(env, p) },
+		sequential: func(env stage.Env) { young.SequentialFacility(env, p) },
+		open:       func(env stage.Env) (open, v []float64) { return young.OpenFacility(env, p) },
+		refine:     func(env stage.Env, b pdhg.Incumbent, start pdhg.Start) { d.refinePlain(env, b, p, start) },
 	}, d.positiveStart)
 	return d.standingSites(p, lp.Vectors{Primal: l.Open, Assignment: l.Assignment, Dual: l.Dual}, l.Bound())
 }
@@ -70,9 +70,9 @@ func (u *untilStall) Spend(work, rounds int64) bool {
 }
 
 // refinePlain turns to the general method, which can finish by the simplex method, where refinement stalls.
-func (d *driver) refinePlain(env stage.Env, b refine.Incumbent, p *lp.FacilityLocation, start refine.Start) {
+func (d *driver) refinePlain(env stage.Env, b pdhg.Incumbent, p *lp.FacilityLocation, start pdhg.Start) {
 	env.Ledger = &untilStall{d, newStallWatch(p.Pairs.Nonzeros())}
-	if refine.Facility(env, b, p, start); d.running() {
+	if pdhg.Facility(env, b, p, start); d.running() {
 		found := siting.Solve(p, quietSiting{sitingDriver{d}}, d.sitingOptions(p, lp.Vectors{Primal: start.Primal, Dual: start.Dual}))
 		b.Offer(found.Primal, found.Dual)
 		d.Spend(0, 0)

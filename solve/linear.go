@@ -3,11 +3,11 @@ package solve
 import (
 	"slices"
 
-	"github.com/batchlp/batchlp/solve/internal/exact"
 	"github.com/batchlp/batchlp/solve/internal/ledger"
-	"github.com/batchlp/batchlp/solve/internal/paper"
+	"github.com/batchlp/batchlp/solve/internal/method/exact"
+	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
+	"github.com/batchlp/batchlp/solve/internal/method/young"
 	"github.com/batchlp/batchlp/solve/internal/presolve"
-	"github.com/batchlp/batchlp/solve/internal/refine"
 	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -118,9 +118,9 @@ func (d *driver) finishedMethods(p *lp.Linear, l *ledger.Linear, finish *exactFi
 func linearMethods(p *lp.Linear) methods {
 	return methods{
 		nonzeros:   lp.WholeSize(p).Nonzeros,
-		parallel:   func(env stage.Env) { paper.Parallel(env, p) },
-		sequential: func(env stage.Env) { paper.Sequential(env, p) },
-		open:       func(env stage.Env) (x, y []float64) { return paper.Open(env, p) },
-		refine:     func(env stage.Env, b refine.Incumbent, start refine.Start) { refine.Linear(env, b, p, start) },
+		parallel:   func(env stage.Env) { young.Parallel(env, p) },
+		sequential: func(env stage.Env) { young.Sequential(env, p) },
+		open:       func(env stage.Env) (x, y []float64) { return young.Open(env, p) },
+		refine:     func(env stage.Env, b pdhg.Incumbent, start pdhg.Start) { pdhg.Linear(env, b, p, start) },
 	}
 }

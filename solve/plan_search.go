@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/rounding"
+	"github.com/batchlp/batchlp/solve/internal/whole"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -29,15 +29,15 @@ func (s planSearch) run(ctx context.Context) foundPlan {
 	if linear := lp.AsLinear(problem, nil); linear != nil {
 		problem = linear
 	}
-	plan, err := rounding.Round(ctx, problem, s.guide, rounding.Options(s.options))
+	plan, err := whole.Round(ctx, problem, s.guide, whole.Options(s.options))
 	cutShort := ctx.Err() != nil
-	if short, ok := errors.AsType[*rounding.ShortRowError](err); ok {
+	if short, ok := errors.AsType[*whole.ShortRowError](err); ok {
 		return foundPlan{err: (*NoPlanError)(short)}
 	}
 	switch {
-	case errors.Is(err, rounding.ErrNotFound) && cutShort:
+	case errors.Is(err, whole.ErrNotFound) && cutShort:
 		return foundPlan{err: ErrNoTimeToRound}
-	case errors.Is(err, rounding.ErrNotFound):
+	case errors.Is(err, whole.ErrNotFound):
 		return foundPlan{err: ErrNoPlanFound}
 	case err != nil:
 		return foundPlan{err: ErrNothingToRound}

@@ -18,13 +18,12 @@ func TestVectorsAreCombinedOnEveryRank(t *testing.T) {
 				for k := range sum {
 					sum[k] = float64(k * (g.Rank() + 1))
 				}
-				most, least := slices.Clone(sum), slices.Clone(sum)
+				least := slices.Clone(sum)
 				g.SumEach(sum)
-				g.MaxEach(most)
 				g.MinEach(least)
 				for k := range sum {
-					if sum[k] != float64(k*size*(size+1)/2) || most[k] != float64(k*size) || least[k] != float64(k) {
-						t.Errorf("%d ranks, value %d of %d: sum %v, greatest %v, least %v", size, k, n, sum[k], most[k], least[k])
+					if sum[k] != float64(k*size*(size+1)/2) || least[k] != float64(k) {
+						t.Errorf("%d ranks, value %d of %d: sum %v, least %v", size, k, n, sum[k], least[k])
 						break
 					}
 				}

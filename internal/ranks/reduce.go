@@ -66,9 +66,6 @@ func (g *Group) All(own bool) bool { return !g.Any(!own) }
 // SumEach replaces each value by its sum over the ranks.
 func (g *Group) SumEach(values []float64) { Reduce(g, values, Add) }
 
-// MaxEach replaces each value by its greatest over the ranks.
-func (g *Group) MaxEach(values []float64) { Reduce(g, values, raise) }
-
 // MinEach replaces each value by its least over the ranks.
 func (g *Group) MinEach(values []float64) { Reduce(g, values, lower) }
 
@@ -79,12 +76,6 @@ func (g *Group) AnyEach(marks []bool) { Reduce(g, marks, either) }
 func Add[T int | float32 | float64](into, from []T) {
 	for k, value := range from {
 		into[k] += value
-	}
-}
-
-func raise(into, from []float64) {
-	for k, value := range from {
-		into[k] = max(into[k], value)
 	}
 }
 

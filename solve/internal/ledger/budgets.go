@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/scalar"
+	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

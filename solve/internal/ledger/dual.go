@@ -5,7 +5,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/scalar"
+	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

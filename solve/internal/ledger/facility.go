@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/scalar"
+	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/scatter"
+	"github.com/batchlp/batchlp/solve/internal/linalg/scatter"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

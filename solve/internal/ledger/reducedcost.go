@@ -3,7 +3,7 @@ package ledger
 import (
 	"math"
 
-	"github.com/batchlp/batchlp/solve/internal/scalar"
+	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/batchlp/batchlp/solve/internal/lu"
+	"github.com/batchlp/batchlp/solve/internal/linalg/lu"
 )
 
 // State says where a variable stands in a basis.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/batchlp/batchlp/solve/internal/lu"
+	"github.com/batchlp/batchlp/solve/internal/linalg/lu"
 )
 
 // model is the problem in scaled units. Variables are numbered as they come, rows' and columns' alike.
@@ -100,9 +100,6 @@ func (s *Solver) SetBounds(column int, lower, upper float64) {
 	s.setBounds(s.ofColumn[column], lower, upper)
 }
 
-// SetRowBounds changes those of a row.
-func (s *Solver) SetRowBounds(row int, lower, upper float64) { s.setBounds(s.ofRow[row], lower, upper) }
-
 func (s *Solver) setBounds(v int32, lower, upper float64) {
 	s.lower[v], s.upper[v] = lower/s.unit[v], upper/s.unit[v]
 }
@@ -169,9 +166,6 @@ func extended[T any](values []T, n int, fill T) []T {
 
 // Value returns that of a column in the last solve.
 func (s *Solver) Value(column int) float64 { return s.valueOf(s.ofColumn[column]) }
-
-// Activity returns that of a row in the last solve.
-func (s *Solver) Activity(row int) float64 { return s.valueOf(s.ofRow[row]) }
 
 func (s *Solver) valueOf(v int32) float64 { return s.current(v) * s.unit[v] }
 

@@ -210,7 +210,7 @@ func (s *Solver) updatePrimalWeights(p, q int32) {
 			w = minWeight
 		}
 		items[v].weight = w
-		entries += s.a.Start[v+1] - s.a.Start[v] + 6
+		entries += s.a.Length(int(v)) + 6
 	}
 	s.work += int64(entries)
 	items[s.basic[p]].weight = max(length/(pivot*pivot), minWeight)

@@ -18,7 +18,7 @@ func (s *Solver) computeRow() {
 	s.row.index, s.row.value = s.row.index[:0], s.row.value[:0]
 	entries := 0
 	for _, i := range s.rho.Index {
-		entries += s.byRow.Start[i+1] - s.byRow.Start[i]
+		entries += s.byRow.Length(int(i))
 	}
 	switch {
 	case s.precision > 1 || 2*entries > len(s.a.Index):
@@ -46,7 +46,7 @@ func (s *Solver) computeRowByColumn() {
 		if math.Abs(alpha) > s.tol.drop {
 			s.row.add(int32(v), alpha)
 		}
-		entries += s.a.Start[v+1] - s.a.Start[v] + 4
+		entries += s.a.Length(int(v)) + 4
 	}
 	s.work += int64(entries + len(s.x))
 }

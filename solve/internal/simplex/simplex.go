@@ -10,7 +10,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/lu"
+	"github.com/batchlp/batchlp/solve/internal/linalg/lu"
 )
 
 // Status is how a solve ended.

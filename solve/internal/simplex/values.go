@@ -3,7 +3,7 @@ package simplex
 import (
 	"math"
 
-	"github.com/batchlp/batchlp/solve/internal/lu"
+	"github.com/batchlp/batchlp/solve/internal/linalg/lu"
 )
 
 const (
@@ -80,7 +80,7 @@ func (s *Solver) solvePrices(want func(p int) float64) []float64 {
 		for p, v := range s.basic {
 			if s.spare.Value[p] = want(p); step > 0 {
 				s.spare.Value[p] = -preciseDot(&s.a, int(v), y, -want(p))
-				s.work += int64(3 * (s.a.Start[v+1] - s.a.Start[v]))
+				s.work += int64(3 * (s.a.Length(int(v))))
 			}
 		}
 		s.spare.Relist()

@@ -1,0 +1,87 @@
+package whole
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// longestRest is the most steps for which a dropped unit is passed over.
+const longestRest = 3
+
+// weightedSearch is row-weighting local search from the feasible values x, which it overwrites with
+// the best that it finds. It stays just cheaper than the best cover so far, and raises the weights of
+// the rows that are then short until a move mends them.
+func (p *program) weightedSearch(x []float64, at attempt) []float64 {
+	c := p.newCover(x)
+	offset := p.plan(x).value - c.cost
+	limit := c.cost * (1 + tie)
+	for at.spend(c.takeWork()) {
+		if len(c.short) > 0 {
+			c.step(limit, at.rng)
+			continue
+		}
+		if c.cost <= limit {
+			c.save(x, p.sign)
+			if at.floor.reached(c.cost + offset) {
+				break
+			}
+			limit = c.cost - max(at.floor.step/2, tie*math.Abs(c.cost+offset), noise*c.cost)
+		}
+		if !c.dropLeastMissed() {
+			break
+		}
+	}
+	return x
+}
+
+// step mends a random short row with its best unit, and drops others to come back within the limit.
+func (c *cover) step(limit float64, rng *rand.Rand) {
+	c.clock++
+	j := c.bestFor(&c.rows[c.short[rng.IntN(len(c.short))]], rng)
+	if j >= 0 {
+		c.flip(j)
+	}
+	for c.cost > limit && c.dropLeastMissed() {
+	}
+	if j >= 0 {
+		c.queue.push(j, c.units[j].ratio(), c.clock)
+	}
+	for _, i := range c.short {
+		c.raiseWeight(&c.rows[i])
+	}
+}
+
+// bestFor returns the row's unit that gains most for its cost, the longest untouched among equals.
+// One that was dropped in the last few steps is a last resort.
+func (c *cover) bestFor(r *row, rng *rand.Rand) int32 {
+	recent := c.clock - int64(1+rng.IntN(longestRest))
+	best, bestRatio := int32(-1), math.Inf(-1)
+	for _, s := range c.slots[r.split:r.end] {
+		u := &c.units[s.unit]
+		ratio := u.ratio()
+		if u.flipped >= recent {
+			ratio = -1
+		}
+		if ratio > bestRatio || ratio == bestRatio && best >= 0 && u.flipped < c.units[best].flipped {
+			best, bestRatio = s.unit, ratio
+		}
+	}
+	c.work += int64(r.end - r.split)
+	return best
+}
+
+// dropLeastMissed drops the unit that loses least for its cost, if there is one.
+func (c *cover) dropLeastMissed() bool {
+	for len(c.queue.items) > 0 {
+		top := c.queue.items[0]
+		c.work += heapWork
+		if ratio := c.units[top.id].ratio(); ratio > top.key {
+			c.queue.raiseTop(ratio)
+			continue
+		}
+		c.queue.pop()
+		c.flip(top.id)
+		return true
+	}
+	return false
+}
