@@ -113,6 +113,10 @@ func TestText(t *testing.T) {
 		{"rounded id", "row,col\n1,1\n1.23457E+11,2\n", "refused: line 3 & rounded"},
 		{"workbook", "PK\x03\x04 and so on", "refused: Excel"},
 		{"JSON", `{"row": 1, "col": 2}`, "refused: JSON"},
+		{"indented JSON", "\ufeff[\r\n  {\r\n    \"row\": 1\r\n  }\r\n]", "refused: it is JSON"},
+		{"an indented JSON object", "\n{\n\t\"row\": [1]\n}", "refused: it is JSON"},
+		{"compressed ORC", "ORC\x11\x00\x00\n\x06\x12\x04", "refused: it is ORC"},
+		{"a header that starts as ORC does", "ORCID,row,col\nx,1,2\n", "1 2"},
 		{"zipped Parquet", gzipped("PAR1 and so on"), "refused: decompress"},
 		{"only comments", "# nothing\n", "refused: no rows"},
 	} {

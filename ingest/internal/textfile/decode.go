@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -100,7 +101,6 @@ var otherFormats = []struct{ magic, problem string }{
 	{"PK\x03\x04", "it is a ZIP archive or an Excel workbook; unpack it, or save the sheet as CSV"},
 	{"\xd0\xcf\x11\xe0", "it is an Excel workbook; save the sheet as CSV"},
 	{"Obj\x01", "it is Avro; convert it to Parquet"},
-	{"ORC\n", "it is ORC; convert it to Parquet"},
 	{"FEA1", "it is Feather version 1; write version 2, which is Arrow IPC"},
 	{"BZh9", "it is compressed with bzip2; use gzip or zstd"},
 	{"\xfd7zXZ", "it is compressed with xz; use gzip or zstd"},
@@ -108,9 +108,10 @@ var otherFormats = []struct{ magic, problem string }{
 	{"ARROW1", "it is Arrow IPC inside gzip or zstd; decompress it, as Arrow compresses its own buffers"},
 	{"\xff\xff\xff\xff", "it is Arrow IPC inside gzip or zstd; decompress it, as Arrow compresses its own buffers"},
 	{"version https://git-lfs", "it is a Git LFS pointer; run git lfs pull"},
-	{`{"`, "it is JSON; convert it to Parquet or CSV"},
-	{"[{", "it is JSON; convert it to Parquet or CSV"},
 }
+
+// jsonStart is an object or a list, with any indentation. A header such as [row],[col] is neither.
+var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{"\n])`)
 
 // checkIsText looks at the decoded start of a file.
 func checkIsText(start []byte) error {
@@ -120,6 +121,12 @@ func checkIsText(start []byte) error {
 		}
 	}
 	head, controls := start[:min(len(start), 1024)], 0
+	switch {
+	case jsonStart.Match(head):
+		return errors.New("it is JSON; convert it to Parquet or CSV")
+	case bytes.HasPrefix(head, []byte("ORC\n")), bytes.HasPrefix(head, []byte("ORC")) && bytes.IndexByte(head, 0) > 0: // Text has no zero byte.
+		return errors.New("it is ORC; convert it to Parquet")
+	}
 	for _, c := range head {
 		if c < '\t' {
 			controls++
