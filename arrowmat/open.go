@@ -29,8 +29,11 @@ func (p *Plan) open(ctx context.Context, st store.Store, schema kind.Table) (*in
 		summary.Bytes += object.Bytes
 	}
 	p.Objects, p.Tables = append(p.Objects, table.Objects...), append(p.Tables, summary)
-	p.Warnings = append(p.Warnings, table.Warnings...)
-	for _, b := range table.Bindings {
+	p.Warnings, p.Revisions = append(p.Warnings, table.Warnings...), append(p.Revisions, table.Revisions...)
+	for f, b := range table.Bindings {
+		if schema.Fields[f].Later && b.Column != "" {
+			p.Revisions = append(p.Revisions, fmt.Sprintf("%s: the first release ignored the column %q", p.where(table.Name), b.Column))
+		}
 		if b.Unread != "" {
 			p.Warnings = append(p.Warnings, fmt.Sprintf(
 				"%s: the column %q is ignored, as the objective is %s; write objective: minimize or maximize to use it, or under %s columns: {%s: null}",

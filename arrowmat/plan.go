@@ -21,6 +21,8 @@ type Plan struct {
 	// that a text file is longer than its start suggests. With Spec.Ranks both are for one rank.
 	Memory, MostMemory int64
 	Warnings           []string
+	// Revisions say what earlier rules made of the inputs, where no warning does.
+	Revisions []string
 
 	spec  Spec
 	size  footprint

@@ -4,7 +4,11 @@
 // Whatever is broken or ambiguous is an error that names the file, the place and the fix.
 package ingest
 
-import "math"
+import (
+	"math"
+
+	"github.com/batchlp/batchlp/ingest/internal/column"
+)
 
 // Source says where one table is and how to read it.
 type Source struct {
@@ -36,7 +40,20 @@ const (
 	// FirstRules ignore commit lists and what a text file declares about itself, take a line of counts
 	// for a row and 1e+05 for a string, and merge the folders row=1 and row=1.0.
 	FirstRules
+	// SecondRules take a shell's rules and counts and pandas' 0,1,2 for rows, 1E3 and 007 for integers,
+	// a duration or a period for the integer that stores it, and a date in Where for its midnight.
+	SecondRules
 )
+
+func (r Rules) edition() column.Edition {
+	switch r {
+	case FirstRules:
+		return column.FirstEdition
+	case SecondRules:
+		return column.SecondEdition
+	}
+	return column.Latest
+}
 
 // Mapping takes a field from the named column or, if Column is empty, sets it to Constant.
 // The constant +Inf means no bound.

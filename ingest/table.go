@@ -26,6 +26,8 @@ type Table struct {
 	Rows, Bytes int64
 	Exact       bool
 	Warnings    []string
+	// Revisions say what earlier Rules made of the files, where no warning does.
+	Revisions []string
 	// Snapshot is the version of a Delta or Iceberg table that is read, or empty. As Source.Snapshot, it
 	// gives the same rows again.
 	Snapshot string
@@ -183,6 +185,11 @@ func (t *Table) bind(source Source, fields []Field) error {
 		}
 		for _, warning := range append(b.warnings, p.file.Warnings...) {
 			t.warn(p.URI + ": " + warning)
+		}
+		for _, revision := range p.file.Revisions {
+			if len(t.Revisions) < maxWarnings {
+				t.Revisions = append(t.Revisions, p.URI+": "+revision)
+			}
 		}
 		if err := t.merge(p, fields); err != nil {
 			return err

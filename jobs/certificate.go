@@ -1,17 +1,14 @@
 package jobs
 
 import (
-	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/buildinfo"
-	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/manifest"
 	"github.com/batchlp/batchlp/results"
-	"github.com/batchlp/batchlp/solve/certify"
 )
 
 // fingerprint identifies the inputs and the settings that decide the answer, as the given edition of the
@@ -37,20 +34,6 @@ func fingerprint(m *manifest.Manifest, plan *arrowmat.Plan, rules int) string {
 		fmt.Fprintf(hash, "\n%d %q", rules, snapshots(plan))
 	}
 	return hex.EncodeToString(hash.Sum(nil))
-}
-
-// firstRules is the Rules of a certificate that states none.
-const firstRules = 0
-
-// inherits reports whether the committed result is this job's under the first rules, and still answers it.
-// That takes the loaded model to tell, as today's rules may read the same files otherwise.
-func (j *job) inherits(ctx context.Context, model *arrowmat.Model) bool {
-	c := j.committed
-	if c == nil || c.Status == certify.Stopped || c.Fingerprint != fingerprint(j.settings, j.plan, firstRules) {
-		return false
-	}
-	usesSlack := c.UpperRatio > 1+certify.Rounding && j.settings.Objective != kind.Congestion
-	return (!usesSlack || j.settings.Slack != "auto") && c.Digest == results.Digest(model.Problem) && j.output.Intact(ctx, c) == nil
 }
 
 func snapshots(plan *arrowmat.Plan) map[string]string {

@@ -38,6 +38,8 @@ type job struct {
 	committed   *results.Certificate
 	// saved is this very job's checkpoint, if it has one.
 	saved *results.Certificate
+	// inherited has the runs that are this job's under earlier rules.
+	inherited []string
 }
 
 func (b *batch) newJob(e entry, slots int) *job {
@@ -82,9 +84,7 @@ func (j *job) run(ctx context.Context) error {
 
 func (j *job) loadAndSolve(ctx, work context.Context) error {
 	j.enter(Loading)
-	if checkpoint, err := j.output.Checkpoint(work); err == nil && j.isSameJob(checkpoint) {
-		j.saved = checkpoint
-	}
+	checkpoint, checkpointErr := j.output.Checkpoint(work)
 	model, err := j.plan.Load(work)
 	if err == nil {
 		err = j.checkWritable(work)
@@ -92,8 +92,13 @@ func (j *job) loadAndSolve(ctx, work context.Context) error {
 	if err != nil {
 		return j.cutShort(ctx, work, err)
 	}
-	if !j.batch.options.Force && j.inherits(work, model) {
-		return j.keepCommitted(ctx)
+	if j.inherit(work, model, j.committed) && j.committed.Status != certify.Stopped && !j.batch.options.Force {
+		err := j.keepCommitted(ctx)
+		j.addWarnings(model.Warnings) // today's rules may have more to say of the same problem
+		return err
+	}
+	if checkpointErr == nil && (j.isSameJob(checkpoint) || j.inherit(work, model, checkpoint)) {
+		j.saved = checkpoint
 	}
 	j.outcome.Warnings = slices.Clone(model.Warnings)
 	start := j.startingPoint(work, model)
@@ -179,7 +184,7 @@ func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
 func (j *job) memoryLimit() int64 { return limits.Least(int64(j.settings.MemoryLimit), j.batch.memory) }
 
 func (j *job) isSameJob(c *results.Certificate) bool {
-	return c != nil && c.Fingerprint == j.fingerprint
+	return c != nil && (c.Fingerprint == j.fingerprint || slices.Contains(j.inherited, c.Run))
 }
 
 func isAbsentOrBroken(err error) bool {
@@ -194,4 +199,12 @@ func (j *job) enter(phase Phase) {
 
 func (j *job) warn(format string, args ...any) {
 	j.outcome.Warnings = append(j.outcome.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (j *job) addWarnings(warnings []string) {
+	for _, warning := range warnings {
+		if !slices.Contains(j.outcome.Warnings, warning) {
+			j.outcome.Warnings = append(slices.Clip(j.outcome.Warnings), warning)
+		}
+	}
 }

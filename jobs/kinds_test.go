@@ -114,14 +114,18 @@ func TestThePapersAlgorithmsRefuseSitesThatAreFixed(t *testing.T) {
 	}
 }
 
-func TestAResultOfTheFirstRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
+func TestAResultOfEarlierRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
 	for name, test := range map[string]struct {
+		rules  int
 		edit   func(*results.Certificate)
 		stands bool
 	}{
-		"the same problem": {func(*results.Certificate) {}, true},
-		"read otherwise":   {func(c *results.Certificate) { c.Digest += "0" }, false},
-		"over a limit":     {func(c *results.Certificate) { c.UpperRatio = 1.005 }, false},
+		"the same problem":             {firstRules, func(*results.Certificate) {}, true},
+		"read otherwise":               {firstRules, func(c *results.Certificate) { c.Digest += "0" }, false},
+		"over a limit":                 {firstRules, func(c *results.Certificate) { c.UpperRatio = 1.005 }, false},
+		"the same by the second rules": {2, func(*results.Certificate) {}, true},
+		"read otherwise by the second": {2, func(c *results.Certificate) { c.Digest += "0" }, false},
+		"with other ids":               {2, func(c *results.Certificate) { c.Outputs["primal"] = c.Outputs["dual"] }, false},
 	} {
 		path := coveringJob(t, 200, "output: out")
 		first := runAll(t.Context(), t, path, Options{}, certify.Solved)[0]
@@ -134,7 +138,7 @@ func TestAResultOfTheFirstRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
 			t.Fatal(err)
 		}
 		c := first.Certificate
-		c.Rules, c.Fingerprint = firstRules, fingerprint(entries[0].Settings, checks[0].Plan, firstRules)
+		c.Rules, c.Fingerprint = test.rules, fingerprint(entries[0].Settings, checks[0].Plan, test.rules)
 		test.edit(c)
 		data, _ := json.Marshal(c)
 		if err := os.WriteFile(filepath.Join(first.Output, "certificate.json"), data, 0o644); err != nil {

@@ -12,8 +12,8 @@ import (
 const Format = "batchlp.certificate/1"
 
 // Rules is the edition of the rules by which this release reads a job's inputs. A certificate without
-// one was written under the first, which ingest.FirstRules reads by.
-const Rules = 2
+// one was written under the first, which ingest.FirstRules reads by, as ingest.SecondRules does by 2.
+const Rules = 3
 
 // Certificate states what a result's vectors prove, what they were computed from, and at what cost.
 type Certificate struct {

@@ -16,6 +16,16 @@ const BatchRows = 1 << 15
 // Unpivot tells those who bring a full matrix what to do.
 const Unpivot = "write a line for each entry, with its two ids and its value (UNPIVOT in SQL, melt in pandas)"
 
+// Edition is an edition of the rules by which files are read. The earlier ones serve only to check stored results.
+type Edition int
+
+// The editions.
+const (
+	Latest Edition = iota
+	FirstEdition
+	SecondEdition
+)
+
 // Source is one stored object.
 type Source interface {
 	// ReadAt is one ranged read, which may be a network request.
@@ -34,6 +44,8 @@ type File struct {
 	// Positional marks text whose columns were named by their order alone.
 	Positional bool
 	Warnings   []string
+	// Revisions say what earlier editions made of the file, where no warning does.
+	Revisions []string
 	// Split cuts the reading of some columns, given by index, into independent pieces in row order.
 	Split func(columns []int) []Piece
 }

@@ -81,6 +81,8 @@ func (e *evidence) reload(v *verify.Verdict, err error) {
 	switch {
 	case err != nil:
 		e.notices = append(e.notices, newNotice(warn, "The inputs could not be read.", withoutInputs, err.Error()))
+	case v.Misread != "":
+		e.notices = append(e.notices, newNotice(bad, "An earlier release misread the inputs.", "This page shows the problem as that release read it.", v.Misread))
 	case v.Holds():
 		e.notices = append(e.notices, newNotice(good, "Checked.", "For this page, the result was recomputed from the inputs and the stored answer, without the solver."))
 	}

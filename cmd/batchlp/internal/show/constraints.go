@@ -35,6 +35,9 @@ func (r *result) constraints(ctx context.Context, plan arrowmat.Vector, o Option
 	case v.Certificate.Run != r.Run:
 		return nil, fault.Temporary.Errorf("%s got a new result while it was being read; try again", r.uri)
 	default:
+		if v.Misread != "" {
+			o.Warn(v.Misread)
+		}
 		if tables := r.measured(v, plan); tables != nil {
 			return tables, nil
 		}

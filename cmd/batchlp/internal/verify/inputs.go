@@ -22,6 +22,7 @@ func (v *verifier) loadInputs(ctx context.Context) error {
 	if err != nil {
 		return v.rejectUnreadable(err)
 	}
+	v.remarks = slices.Concat(plan.Revisions, plan.Warnings)
 	renewed := v.compareObjects(recorded, plan.Objects)
 	if v.Faults(Inputs) {
 		return nil
@@ -36,6 +37,7 @@ func (v *verifier) loadInputs(ctx context.Context) error {
 	if err != nil {
 		return v.rejectUnreadable(err)
 	}
+	v.remarks = slices.Concat(plan.Revisions, model.Warnings)
 	switch digest := results.Digest(model.Problem); {
 	case digest == v.Certificate.Digest:
 		v.Model = model
@@ -54,6 +56,7 @@ func (v *verifier) rejectUnreadable(err error) error {
 	if fault.KindOf(err) != fault.Data {
 		return err
 	}
+	v.refusal = err
 	v.reject(Inputs, "the inputs no longer load as they did: %v", err)
 	return nil
 }

@@ -58,6 +58,8 @@ type Verdict struct {
 	Findings []Finding
 	// Notes are worth telling but take nothing from the result.
 	Notes []string
+	// Misread is the note on a result that holds only as an earlier release read its inputs, or empty.
+	Misread string
 }
 
 // Holds reports whether every claim was confirmed.
@@ -76,6 +78,9 @@ type verifier struct {
 	store    store.Store // the output's
 	manifest *manifest.Manifest
 	rules    ingest.Rules
+	// remarks are what the loader had to say of the inputs, and refusal is why it would not read them.
+	remarks []string
+	refusal error
 }
 
 // Output verifies the result that results.OpenResult finds at uri. An error means that no verdict could be
@@ -104,16 +109,13 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 		cores, memory := limits.Share(g)
 		v.options.Threads, v.options.MemoryLimit = min(cmp.Or(options.Threads, cores), cores), limits.Least(options.MemoryLimit, memory)
 	}
-	verdict, err := v.verify(ctx, ingest.LatestRules)
-	// Where today's rules give the problem that was solved, the two editions agree on these inputs.
-	if v.Certificate.Rules == results.Rules || !mayBeMisread(verdict, err) {
-		return verdict, err
+	today := v
+	err = today.verify(ctx, ingest.LatestRules)
+	// Where today's rules give the problem that was solved, the editions agree on these inputs.
+	if v.Certificate.Rules == results.Rules || !today.mayHaveMisread(err) {
+		return &today.Verdict, err
 	}
-	if verdict, err = v.verify(ctx, ingest.FirstRules); err == nil && verdict.Holds() {
-		verdict.Notes = append(verdict.Notes, "this result is of the problem as an earlier release read it, and today's rules read "+
-			"the same inputs otherwise, as where a bound was ignored; run the job again")
-	}
-	return verdict, err
+	return &v.Verdict, v.verifyAsWritten(ctx, today.differences(err))
 }
 
 // isDivisible reports whether ranks can check the result in parts. Any other was solved on one machine.
@@ -122,20 +124,12 @@ func (v *verifier) isDivisible() bool {
 	return v.manifest.Kind().Divisible && !rounded && v.Certificate.Epsilon != 0
 }
 
-func mayBeMisread(verdict *Verdict, err error) bool {
-	if err != nil {
-		return slices.Contains([]fault.Kind{fault.Data, fault.Usage, fault.Missing}, fault.KindOf(err))
-	}
-	return verdict.Faults(Inputs) || verdict.Faults(Vectors)
-}
-
-// verify works on a copy of v, so that each edition of the rules starts afresh.
-func (v verifier) verify(ctx context.Context, rules ingest.Rules) (*Verdict, error) {
+func (v *verifier) verify(ctx context.Context, rules ingest.Rules) error {
 	v.rules = rules
 	v.checkSettings()
 	for _, step := range []func(context.Context) error{v.checkRunCopy, v.loadInputs, v.readVectors} {
 		if err := step(ctx); err != nil {
-			return &v.Verdict, err
+			return err
 		}
 	}
 	if v.Model != nil && !v.Faults(Vectors) {
@@ -144,7 +138,7 @@ func (v verifier) verify(ctx context.Context, rules ingest.Rules) (*Verdict, err
 	if v.Holds() {
 		v.noteStaleCopies(ctx)
 	}
-	return &v.Verdict, nil
+	return nil
 }
 
 func (v *verifier) reject(subject Subject, format string, args ...any) {

@@ -1,0 +1,66 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/batchlp/batchlp/ingest"
+	"github.com/batchlp/batchlp/internal/fault"
+)
+
+// This file is for results that were written under earlier rules, which read some inputs otherwise.
+
+// mayHaveMisread reports whether other rules could put right what a check has found.
+func (v *verifier) mayHaveMisread(err error) bool {
+	if err != nil {
+		return isAboutInputs(err)
+	}
+	return v.Faults(Inputs) || v.Faults(Vectors)
+}
+
+func isAboutInputs(err error) bool {
+	return slices.Contains([]fault.Kind{fault.Data, fault.Usage, fault.Missing}, fault.KindOf(err))
+}
+
+// differences says why a check by today's rules did not find the problem that was solved.
+func (v *verifier) differences(err error) string {
+	const shown = 3
+	if refusal := cmp.Or(err, v.refusal); refusal != nil {
+		return "they are now refused: " + refusal.Error()
+	}
+	// A warning that the run gave too is no news. Its file may have moved since.
+	news := slices.DeleteFunc(slices.Clone(v.remarks), func(remark string) bool {
+		_, said, placed := strings.Cut(remark, ": ")
+		return slices.ContainsFunc(v.Certificate.Warnings, func(old string) bool { return old == remark || placed && strings.HasSuffix(old, said) })
+	})
+	if len(news) == 0 {
+		return v.Findings[0].Text
+	}
+	return strings.Join(news[:min(len(news), shown)], "; ")
+}
+
+// verifyAsWritten checks a result by its own rules, and tells how today's differ.
+func (v *verifier) verifyAsWritten(ctx context.Context, differences string) error {
+	const otherFiles = "an earlier release wrote this result, and may have taken other files or another version of a table; " +
+		"if the inputs have not changed, run the job again"
+	rules := ingest.SecondRules
+	if v.Certificate.Rules == 0 {
+		rules = ingest.FirstRules
+	}
+	switch err := v.verify(ctx, rules); {
+	case err != nil && isAboutInputs(err):
+		return fmt.Errorf("%w. Also, %s", err, otherFiles)
+	case err != nil:
+		return err
+	case v.Holds():
+		v.Misread = "this result is of the problem as an earlier release read it, and today's rules read the same inputs otherwise (" +
+			differences + "); run the job again"
+		v.note("%s", v.Misread)
+	case v.Faults(Inputs):
+		v.reject(Inputs, "%s", otherFiles)
+	}
+	return nil
+}

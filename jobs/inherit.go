@@ -1,0 +1,47 @@
+package jobs
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/internal/kind"
+	"github.com/batchlp/batchlp/results"
+	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/lp"
+)
+
+// firstRules is the Rules of a certificate that states none.
+const firstRules = 0
+
+// inherit reports whether c is this job's result under earlier rules, and still answers it. From then on c
+// counts as the same job. That takes the loaded model to tell, as today's rules may read the same files otherwise.
+func (j *job) inherit(ctx context.Context, model *arrowmat.Model, c *results.Certificate) bool {
+	if c == nil || c.Rules >= results.Rules || c.Fingerprint != fingerprint(j.settings, j.plan, c.Rules) {
+		return false
+	}
+	// The first release let rows go over their limits by default.
+	usesSlack := c.UpperRatio > 1+certify.Rounding && j.settings.Objective != kind.Congestion
+	if c.Rules == firstRules && (c.Status == certify.Stopped || usesSlack && j.settings.Slack == "auto") {
+		return false
+	}
+	if c.Digest != results.Digest(model.Problem) || !j.hasSameIDs(ctx, model, c) {
+		return false
+	}
+	j.inherited = append(j.inherited, c.Run)
+	return true
+}
+
+// hasSameIDs reports whether c's vectors are whole and have the model's ids, which the digest leaves out.
+func (j *job) hasSameIDs(ctx context.Context, model *arrowmat.Model, c *results.Certificate) bool {
+	var vectors lp.Vectors
+	// The activity is read against the primal, so it must come after it.
+	for _, name := range slices.Backward(slices.Sorted(maps.Keys(c.Outputs))) {
+		file, err := j.output.Vector(ctx, c, name)
+		if err != nil || model.ReadVector(ctx, j.store, file, arrowmat.Vector(name), &vectors) != nil {
+			return false
+		}
+	}
+	return true
+}
