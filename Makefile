@@ -8,8 +8,8 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 MINIO := github.com/minio/minio@v0.0.0-20260212201848-7aac2a2c5b7c
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 APIDIFF := golang.org/x/exp/cmd/apidiff@v0.0.0-20260410095643-746e56fc9e2f
-# The last release, whose exported API must keep working.
-RELEASE := 326eda70fd7af46575de87cc21218e0dc8efc9b2
+# The releases, whose exported API must keep working.
+RELEASES := 326eda70fd7af46575de87cc21218e0dc8efc9b2 59c43abae460681d8aa3c75b836a9c3d7e4a4bd2
 # A MinIO named by BATCHLP_MINIO is used as it is, and saves compiling one.
 NEEDS_MINIO := $(if $(BATCHLP_MINIO),,bin/minio)
 
@@ -46,9 +46,11 @@ lint: bin/golangci-lint ## check formatting, types and style
 	bin/golangci-lint run $(PACKAGES)
 	GOOS=linux bin/golangci-lint run --build-tags mpi $(MPI_PACKAGES)
 
-api: bin/apidiff bin/api-$(RELEASE) ## check that the exported Go API of the last release still works
-	@breaks=$$(bin/apidiff -m -incompatible bin/api-$(RELEASE) $(MODULE) 2>bin/api.log) || { cat bin/api.log; exit 1; }; \
-		test -z "$$breaks" || { echo "These changes break programs written against the last release:"; echo "$$breaks"; exit 1; }
+api: bin/apidiff $(RELEASES:%=bin/api-%) ## check that the exported Go API of each release still works
+	@for release in $(RELEASES); do \
+		breaks=$$(bin/apidiff -m -incompatible bin/api-$$release $(MODULE) 2>bin/api.log) || { cat bin/api.log; exit 1; }; \
+		test -z "$$breaks" || { echo "These changes break programs written against $$release:"; echo "$$breaks"; exit 1; }; \
+	done
 
 demo: build ## generate, solve and verify a job of a million edges, in tmp/demo
 	@go run ./tools/demo -batchlp bin/batchlp tmp/demo
@@ -92,8 +94,8 @@ bin/golangci-lint:
 bin/apidiff:
 	GOBIN='$(CURDIR)/bin' go install $(APIDIFF)
 
-# The release's API is read from its source in git's history, which a shallow clone must fetch.
-bin/api-$(RELEASE): | bin/apidiff
-	git cat-file -e $(RELEASE) || git fetch --depth 1 origin $(RELEASE)
-	source=$$(mktemp -d) && trap 'rm -rf "$$source"' EXIT && git archive $(RELEASE) | tar -xf - -C "$$source" && \
+# A release's API is read from its source in git's history, which a shallow clone must fetch.
+bin/api-%: | bin/apidiff
+	git cat-file -e $* || git fetch --depth 1 origin $*
+	source=$$(mktemp -d) && trap 'rm -rf "$$source"' EXIT && git archive $* | tar -xf - -C "$$source" && \
 		cd "$$source" && '$(CURDIR)/bin/apidiff' -m -w api $(MODULE) && mv api '$(CURDIR)/$@'
