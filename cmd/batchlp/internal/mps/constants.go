@@ -24,10 +24,8 @@ func (m *model) fixedValue(j int) (value float64, fixed bool) {
 		return lower, true
 	}
 	for _, e := range m.column(j) {
-		if r := &m.rows[e.row]; r.entries == 1 {
-			a, b := r.lower/e.value, r.upper/e.value
-			lower, upper = max(lower, min(a, b)), min(upper, max(a, b))
-		}
+		least, most := m.limitsAlone(e)
+		lower, upper = max(lower, least), min(upper, most)
 	}
 	return lower, lower == upper && !math.IsInf(lower, 0)
 }

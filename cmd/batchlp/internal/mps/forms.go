@@ -26,6 +26,19 @@ func (m *model) recognise() (*Model, *lineError) {
 	return result, cmp.Or(nearMiss, breach)
 }
 
+// recogniseInAnyUnit also tries facility location in amounts.
+func (m *model) recogniseInAnyUnit() (*Model, *lineError) {
+	result, breach := m.recognise()
+	if result != nil {
+		return result, nil
+	}
+	result, miss := m.asSitingInAmounts()
+	if miss != nil && miss.line != breach.line {
+		breach = nearMiss(miss.line, "x is an amount, and if you divide it by its client's demand to make it a share, %s", miss.reason)
+	}
+	return result, breach
+}
+
 // Job returns the model as tables whose ids are the file's names.
 func (m *Model) Job() jobdir.Job {
 	job := jobdir.Job{Name: m.Title}

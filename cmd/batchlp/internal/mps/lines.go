@@ -26,6 +26,8 @@ type lineError struct {
 	message string
 	// nearMiss says that the message tells what keeps the model from being facility location.
 	nearMiss bool
+	// reason is the end of such a message.
+	reason string
 }
 
 func (e *lineError) Error() string {

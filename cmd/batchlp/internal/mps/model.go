@@ -58,6 +58,12 @@ type entry struct {
 	value     float64
 }
 
+func (m *model) clone() *model {
+	c := *m
+	c.rows, c.cols, c.entries, c.notes = slices.Clone(m.rows), slices.Clone(m.cols), slices.Clone(m.entries), slices.Clone(m.notes)
+	return &c
+}
+
 func (m *model) column(j int) []entry {
 	if j == 0 {
 		return m.entries[:m.cols[0].end]

@@ -68,7 +68,7 @@ func (m *model) note(format string, args ...any) {
 	m.notes = append(m.notes, fmt.Sprintf(format, args...))
 }
 
-// convert finds the problem that the model states. Fixed columns stay unless they are in the way.
+// convert finds the problem that the model states.
 func (m *model) convert() (*Model, error) {
 	if err := m.checkBounds(); err != nil {
 		return nil, err
@@ -76,12 +76,13 @@ func (m *model) convert() (*Model, error) {
 	m.settleIdleColumns()
 	m.noteFreeRows()
 	result, breach := m.recognise()
-	for _, evenInRows := range []bool{false, true} {
-		if result == nil && m.foldConstants(evenInRows) {
-			var later *lineError
-			if result, later = m.recognise(); !breach.nearMiss {
-				breach = later
-			}
+	if result == nil {
+		// A model is restated only where nothing else will do, so that the job stays close to the file.
+		restated := m.clone()
+		if result, _ = m.search((*model).recognise); result == nil {
+			m = restated
+			m.readSignRows()
+			result, breach = m.search((*model).recogniseInAnyUnit)
 		}
 	}
 	if result == nil {
@@ -101,6 +102,20 @@ func (m *model) convert() (*Model, error) {
 	}
 	result.Title, result.Constant, result.Notes = m.title, m.constant, m.notes
 	return result, nil
+}
+
+// search leaves out fixed columns only if they are in the way.
+func (m *model) search(recognise func(*model) (*Model, *lineError)) (*Model, *lineError) {
+	result, breach := recognise(m)
+	for _, evenInRows := range []bool{false, true} {
+		if result == nil && m.foldConstants(evenInRows) {
+			var later *lineError
+			if result, later = recognise(m); !breach.nearMiss {
+				breach = later
+			}
+		}
+	}
+	return result, breach
 }
 
 func (m *model) noteFreeRows() {

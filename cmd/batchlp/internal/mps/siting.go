@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -32,8 +33,9 @@ type term struct {
 
 // asFacilityLocation recognises the form that writer.facilityLocation writes. For a model that resembles
 // it and is not, it says why.
-func (m *model) asFacilityLocation() (*Model, *lineError) {
-	s := newSiting(m)
+func (m *model) asFacilityLocation() (*Model, *lineError) { return newSiting(m).read() }
+
+func (s *siting) read() (*Model, *lineError) {
 	rest := s.readLinks()
 	rest, miss := s.readClients(rest)
 	if !s.resembles(rest) {
@@ -53,16 +55,16 @@ func (m *model) asFacilityLocation() (*Model, *lineError) {
 	if miss != nil {
 		return nil, miss
 	}
-	m.note("The model is facility location: clients are named after their rows, and facilities after their columns.")
+	s.note("The model is facility location: clients are named after their rows, and facilities after their columns.")
 	if s.wantsAll != nil {
-		m.note("Row %q becomes max_open, an upper limit. The optimum is the same, as opening costs nothing.", s.wantsAll.name)
+		s.note("Row %q becomes max_open, an upper limit. The optimum is the same, as opening costs nothing.", s.wantsAll.name)
 	}
 	return s.result, nil
 }
 
 func nearMiss(line int, format string, args ...any) *lineError {
 	err := errorAt(line, "not a positive LP, and it would be facility location but for this: "+format, args...)
-	err.nearMiss = true
+	err.nearMiss, err.reason = true, fmt.Sprintf(format, args...)
 	return err
 }
 
@@ -140,7 +142,8 @@ func (s *siting) readClients(rows []int) (rest []int, miss *lineError) {
 			switch {
 			case miss != nil:
 			case t.value != s.lower[i]:
-				miss = nearMiss(r.line, "row %q asks for %g and gives column %q the weight %g, where a client's row is Σ x ≥ 1, with x a share of its demand",
+				miss = nearMiss(r.line, "row %q asks for %g and gives column %q the weight %g, where a client's row is Σ x ≥ 1, with x a share of its demand; "+
+					"divide x by the demand, and give each pair a row x − y ≤ 0",
 					r.name, s.lower[i], s.cols[t.col].name, t.value)
 			case s.client[t.col] >= 0:
 				miss = nearMiss(r.line, "row %q shares column %q with row %q, where a pair serves one client", r.name, s.cols[t.col].name, s.result.Rows[s.client[t.col]])

@@ -56,6 +56,8 @@ func (s *siting) readLimit(i int) *lineError {
 			return nearMiss(r.line, "row %q contradicts the bounds of column %q", r.name, s.result.Cols[j])
 		}
 		return nil
+	case len(terms) == 1 && s.site[terms[0].col] >= 0 && s.lower[i] <= 0 && s.upper[i] >= terms[0].value:
+		return nil // No share need be more than 1.
 	case onFacilities && len(terms) > 1:
 		return s.readCount(i)
 	case s.atMostZero(i) && (s.holder(i) >= 0 || !r.bothSigns()):

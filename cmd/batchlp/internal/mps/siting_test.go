@@ -56,7 +56,7 @@ func TestSpellingsOfSiting(t *testing.T) {
 
 func TestNearlySitingIsToldWhy(t *testing.T) {
 	for want, edits := range map[string][]string{
-		`row "serve[0]" asks for 2`:                    {"RHS serve[0] 1", "RHS serve[0] 2"},
+		`x is an amount, and if you divide it`:         {"RHS serve[0] 1", "RHS serve[0] 2"},
 		`row "serve[1]" shares column "x[0,0]"`:        {"x[0,0] serve[0] 1", "x[0,0] serve[0] 1 serve[1] 1"},
 		`column "x[0,0]" is held under column "y[0]"`:  {"G serve[0]", "L serve[0]"},
 		`row "open[0,0]" is none of`:                   {"L open[0,0]", "E open[0,0]"},
@@ -74,6 +74,57 @@ func TestNearlySitingIsToldWhy(t *testing.T) {
 	} {
 		if _, err := readText(editedSiting(t, edits...)); err == nil || !strings.Contains(err.Error(), "facility location but for this: "+want) {
 			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+// inAmounts has two clients, who want 30 and 8, and two facilities, of which one can give 35.
+const inAmounts = `NAME
+ROWS
+ N cost
+ E a
+ G b
+ L room
+ L a1
+ L a2
+ G b1
+COLUMNS
+ xa1 cost 2 a 1
+ xa1 a1 1 room 1
+ xa2 cost 3 a 1
+ xa2 a2 0.03333333333333333
+ xb1 cost 5 b 1
+ xb1 b1 -1 room 1
+ unmet cost 9 b 1
+ y1 cost 100 a1 -30
+ y1 b1 8 room -35
+ y2 cost 200 a2 -1
+RHS
+ rhs a 30 b 8
+BOUNDS
+ UP b y1 1
+ UP b y2 1
+ UP b xa1 30
+ENDATA
+`
+
+func TestSitingInAmountsBecomesShares(t *testing.T) {
+	want := &lp.FacilityLocation{
+		Pairs: &lp.Matrix{Rows: 2, Start: []int64{0, 2, 3}, Index: []int32{0, 1, 0}, Value: []float64{60, 90, 40}},
+		Open:  []float64{100, 200}, Capacity: []float64{35, inf}, Demand: []float64{30, 8}, Penalty: []float64{inf, 72},
+	}
+	boundsAsRows := strings.NewReplacer("COLUMNS", " L sign\n L most\nCOLUMNS", " xa1 a1", " xa1 sign -1 most 1\n xa1 a1",
+		"BOUNDS", " rhs most 30\nBOUNDS", "UP b xa1 30", "FR b xa1").Replace(inAmounts)
+	for _, text := range []string{inAmounts, boundsAsRows} {
+		model := mustRead(t, text)
+		if diff := cmp.Diff(want, model.Problem); diff != "" || !strings.Contains(strings.Join(model.Notes, " "), "is a share") {
+			t.Error(diff, model.Notes)
+		}
+	}
+	// Each of these has another optimum.
+	for old, now := range map[string]string{"a1 -30": "a1 -1000", "xa1 30": "xa1 20", "b1 8": "b1 7"} {
+		if _, err := readText(strings.Replace(inAmounts, old, now, 1)); err == nil || !strings.Contains(err.Error(), "divide") {
+			t.Errorf("with %q: %v", now, err)
 		}
 	}
 }
