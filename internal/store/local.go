@@ -26,7 +26,7 @@ func (local) Stat(ctx context.Context, uri string) (Object, error) {
 	case err != nil:
 		return Object{}, localError(uri, err)
 	case info.IsDir():
-		return Object{}, fault.Missing.Errorf("%s is a folder, not a file", uri)
+		return Object{}, fault.Missing.Errorf("%s %w", uri, ErrFolder)
 	case !info.Mode().IsRegular():
 		return Object{}, fault.Usage.Errorf("%s is a pipe or a device; save its content to a file", uri)
 	}

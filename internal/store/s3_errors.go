@@ -135,6 +135,9 @@ func classify(ctx context.Context, action, uri string, err error) error {
 			"and whether the bucket needs storage.encryption or storage.requester_pays", failed, reason(err))
 	case isUnsupported(err):
 		return fault.Usage.Errorf("%s: the store does not support the request (%s); check the storage settings, or use another bucket", failed, reason(err))
+	case status == http.StatusMethodNotAllowed && action == "list":
+		return fault.Usage.Errorf("%s: the bucket allows no listing (%s); for a table in S3 Tables, give its .metadata.json file as the path, "+
+			"which aws s3tables get-table-metadata-location prints", failed, reason(err))
 	case code == "NoSuchBucket":
 		return fault.Missing.Errorf("%s: the bucket does not exist; check its name and the endpoint", failed)
 	case status == http.StatusNotFound && code != "NoSuchUpload":

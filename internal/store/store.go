@@ -69,6 +69,9 @@ type Config struct {
 	Encryption, KMSKey string
 }
 
+// ErrFolder comes with fault.Missing from a Stat of a local folder, even one that is empty.
+var ErrFolder = errors.New("is a folder, not a file")
+
 // Errors to test for with errors.Is. Both arrive classified as fault.Temporary.
 var (
 	ErrChanged  = errors.New("changed while being read")
