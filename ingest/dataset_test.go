@@ -75,8 +75,8 @@ func TestDatasets(t *testing.T) {
 }
 
 func TestMissingInputs(t *testing.T) {
-	st := &files{content: map[string]string{"/e/a": cleanText, "/unfinished/_temporary/a": cleanText}}
-	for _, path := range []string{"/f", "/e/b", "/e/*.parquet", "/unfinished"} {
+	st := &files{content: map[string]string{"/e/a": cleanText, "/empty/_SUCCESS": "{}"}}
+	for _, path := range []string{"/f", "/e/b", "/e/*.parquet", "/empty"} {
 		_, err := read(t, st, ingest.Source{Paths: []string{"/e/a", path}}, edgeFields)
 		if fault.KindOf(err) != fault.Missing || !strings.Contains(err.Error(), path) {
 			t.Errorf("%s: %v", path, err)

@@ -22,7 +22,7 @@ func TestPublicTables(t *testing.T) {
 
 // runPublicTables solves and verifies the jobs on tables that Delta's and DuckDB's own writers made.
 func runPublicTables(t *testing.T, place func(t *testing.T, folder string) string) {
-	folders, err := filepath.Glob(testenv.Shared(t, "lakehouse", "*", "*"))
+	folders, err := filepath.Glob(testenv.Shared(t, "lakehouse", "[di]*", "*"))
 	if check(t, err); len(folders) == 0 {
 		t.Fatal("no jobs found")
 	}

@@ -77,11 +77,14 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 	if err := checkMappings(source, fields); err != nil {
 		return nil, err
 	}
-	listed, err := listing.List(ctx, st, source.Paths, lake.Query{Snapshot: source.Snapshot, Where: source.Where}, source.Rules != FirstRules)
+	listed, err := listing.List(ctx, st, source.Paths, listing.Request{
+		Query:  lake.Query{Snapshot: source.Snapshot, Where: source.Where, Edition: source.Rules.edition()},
+		Wanted: func(folders []listing.Partition) bool { return mayMatch(folders, source.Where) },
+	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Table, err)
 	}
-	t := &Table{Name: source.Table, Snapshot: listed.Snapshot, store: st, rules: source.Rules, where: source.Where}
+	t := &Table{Name: source.Table, Snapshot: listed.Snapshot, Revisions: listed.Revisions, store: st, rules: source.Rules, where: source.Where}
 	for _, warning := range listed.Warnings {
 		t.warn(t.Name + ": " + warning)
 	}

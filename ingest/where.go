@@ -69,11 +69,11 @@ func (p *part) restrict(where map[string]string) (bool, error) {
 			continue
 		}
 		c := p.file.Columns[position]
-		value, err := c.Type.Parse(where[name])
+		value, possible, err := p.wanted(position, where[name])
 		switch {
 		case err != nil:
 			return false, fmt.Errorf("where, column %q: %w", name, err)
-		case c.Type.Kind == column.Null:
+		case c.Type.Kind == column.Null, !possible:
 			matches = false
 		case c.Constant != nil:
 			matches = matches && c.Type.Equal(*c.Constant, value)
@@ -90,6 +90,15 @@ func (p *part) restrict(where map[string]string) (bool, error) {
 		p.file.Keep(f.columns, f.test)
 	}
 	return matches, nil
+}
+
+// wanted reads a value of where for a column. A table's older files may be of a type that cannot hold it.
+func (p *part) wanted(c int, text string) (value column.Value, possible bool, err error) {
+	if p.InTable != nil {
+		return p.InTable.Wanted(p.file, c, text)
+	}
+	value, err = p.file.Columns[c].Type.Parse(text)
+	return value, true, err
 }
 
 // resize corrects the estimates for a part that gives fewer rows than it holds.

@@ -17,14 +17,16 @@ type action struct {
 	Add, Remove, Sidecar *fileAction
 	MetaData             *metadata
 	Protocol             *protocol
+	CommitInfo           *json.RawMessage
 }
 
 type fileAction struct {
 	Path string
 	// PartitionValues has an empty string for a null.
-	PartitionValues map[string]string
-	Stats           string
-	DeletionVector  deletionVector
+	PartitionValues  map[string]string
+	Stats            string
+	DeletionVector   deletionVector
+	ModificationTime int64
 }
 
 // deletionVector has no StorageType where there is none.

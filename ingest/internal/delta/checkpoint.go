@@ -71,7 +71,7 @@ func (g *group) actions(withStats bool) (actions []action) {
 	for row := 0; row < int(g.rows.NumRows()) && g.err == nil; row++ {
 		var a action
 		if path.has(row) {
-			a.Add = &fileAction{path.text(row), partition(row), stats.text(row), deletionVector{
+			a.Add = &fileAction{Path: path.text(row), PartitionValues: partition(row), Stats: stats.text(row), DeletionVector: deletionVector{
 				storage.text(row), place.text(row), offset.number(row), length.number(row), cardinality.number(row),
 			}}
 		}

@@ -18,20 +18,16 @@ import (
 
 // Read replays the log up to the version that is asked for.
 func Read(ctx context.Context, folder *lake.Folder, query lake.Query) (*lake.Snapshot, error) {
-	log := listLog(folder)
-	seg, err := log.segment(query.Snapshot)
-	if err != nil {
-		return nil, err
-	}
 	s := &state{folder: folder, withStats: len(query.Where) > 0, files: map[fileKey]*fileAction{}}
-	if err := s.replay(ctx, log, seg); err != nil {
+	version, err := s.replay(ctx, listLog(folder), query.Snapshot)
+	if err != nil {
 		return nil, err
 	}
 	wanted, err := s.choose(query)
 	if err != nil {
 		return nil, err
 	}
-	snapshot := &lake.Snapshot{ID: strconv.FormatInt(seg.version, 10)}
+	snapshot := &lake.Snapshot{ID: strconv.FormatInt(version, 10), Warnings: s.warnings}
 	vectors, err := lake.Each(wanted, func(c chosen) (vector store.Object, err error) {
 		if c.Object, err = folder.Find(ctx, c.URI); err != nil {
 			return vector, err

@@ -23,17 +23,22 @@ var (
 type logFiles struct {
 	folder             string
 	commits, checksums map[int64]store.Object
-	// checkpoints has the files of a whole checkpoint, and partial the versions that have some of one.
-	checkpoints map[int64][]store.Object
+	// checkpoints are the whole ones, by version, and partial has the versions that have some of one.
+	checkpoints []checkpoint
 	partial     map[int64]bool
 	// latest is the last version that any file shows to have been committed, or −1.
 	latest int64
 }
 
+type checkpoint struct {
+	version int64
+	files   []store.Object
+}
+
 func listLog(folder *lake.Folder) *logFiles {
 	l := &logFiles{
 		folder: store.Join(folder.Root, Log), latest: -1, commits: map[int64]store.Object{}, checksums: map[int64]store.Object{},
-		checkpoints: map[int64][]store.Object{}, partial: map[int64]bool{},
+		partial: map[int64]bool{},
 	}
 	type split struct {
 		version int64
@@ -42,8 +47,8 @@ func listLog(folder *lake.Folder) *logFiles {
 	found := map[split][]store.Object{}
 	for _, o := range folder.In(Log) {
 		name := store.Base(o.URI)
-		commit, checkpoint := commitName.FindStringSubmatch(name), checkpointName.FindStringSubmatch(name)
-		if commit == nil && checkpoint == nil {
+		commit, saved := commitName.FindStringSubmatch(name), checkpointName.FindStringSubmatch(name)
+		if commit == nil && saved == nil {
 			continue
 		}
 		version, err := strconv.ParseInt(name[:20], 10, 62)
@@ -54,13 +59,13 @@ func listLog(folder *lake.Folder) *logFiles {
 			l.commits[version] = o
 		case commit != nil:
 			l.checksums[version] = o
-		case checkpoint[2] == "":
-			l.checkpoints[version] = []store.Object{o}
+		case saved[2] == "":
+			l.checkpoints = append(l.checkpoints, checkpoint{version, []store.Object{o}})
 		default:
-			parts, _ := strconv.Atoi(checkpoint[2])
+			parts, _ := strconv.Atoi(saved[2])
 			key := split{version, parts}
 			if found[key], l.partial[version] = append(found[key], o), true; len(found[key]) == parts {
-				l.checkpoints[version] = found[key]
+				l.checkpoints = append(l.checkpoints, checkpoint{version, found[key]})
 			}
 		}
 		l.latest = max(l.latest, version)
@@ -88,9 +93,9 @@ func (l *logFiles) segment(pinned string) (segment, error) {
 			return s, fault.Missing.Errorf("%s has no version %d; its last is %d", l.folder, s.version, l.latest)
 		}
 	}
-	for version, files := range l.checkpoints {
-		if version <= s.version && version > s.checkpointed {
-			s.checkpointed, s.checkpoint = version, files
+	for _, c := range l.checkpoints {
+		if c.version <= s.version {
+			s.checkpointed, s.checkpoint = c.version, c.files
 		}
 	}
 	for version := s.checkpointed + 1; version <= s.version; version++ {
@@ -103,6 +108,11 @@ func (l *logFiles) segment(pinned string) (segment, error) {
 	return s, nil
 }
 
+// forget drops a segment's checkpoint, which has proved to be damaged.
+func (l *logFiles) forget(s segment) {
+	l.checkpoints = slices.DeleteFunc(l.checkpoints, func(c checkpoint) bool { return c.files[0].URI == s.checkpoint[0].URI })
+}
+
 // gap explains why a commit that a version needs is not there.
 func (l *logFiles) gap(missing, wanted int64) error {
 	for _, version := range slices.Sorted(maps.Keys(l.partial)) {
@@ -110,8 +120,9 @@ func (l *logFiles) gap(missing, wanted int64) error {
 			return lake.Damaged(l.folder, "a part of the checkpoint of version %d is missing, and so is commit %d (%020d.json)", version, missing, missing)
 		}
 	}
-	if kept := slices.Sorted(maps.Keys(l.checkpoints)); missing == 0 && len(kept) > 0 {
-		return fault.Missing.Errorf("%s no longer has the commits of version %d, as they were cleaned up; read version %d or a later one", l.folder, wanted, kept[0])
+	if missing == 0 && len(l.checkpoints) > 0 {
+		return fault.Missing.Errorf("%s no longer has the commits of version %d, as they were cleaned up; read version %d or a later one", l.folder,
+			wanted, l.checkpoints[0].version)
 	}
 	return lake.Damaged(l.folder, "commit %d (%020d.json) is missing, and version %d needs it", missing, missing, wanted)
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
@@ -25,6 +26,9 @@ type state struct {
 	protocol  *protocol
 	metadata  *metadata
 	files     map[fileKey]*fileAction
+	// written is the time of the last commit that was applied and changed files, or 0.
+	written  int64
+	warnings []string
 }
 
 // fileKey identifies a file with its deleted rows: deleting more removes one and adds another.
@@ -37,28 +41,55 @@ func (s *state) keyOf(f *fileAction) fileKey {
 	return fileKey{s.folder.URI(lake.Unescape(f.Path)), f.DeletionVector.StorageType, f.DeletionVector.PathOrInlineDv, f.DeletionVector.Offset}
 }
 
-func (s *state) replay(ctx context.Context, log *logFiles, seg segment) error {
-	var hint struct{ Version, NumOfAddFiles int64 }
+// lastCheckpoint is what _last_checkpoint says.
+type lastCheckpoint struct{ Version, NumOfAddFiles int64 }
+
+// replay returns the version that it has reached: the pinned one, or else the latest.
+func (s *state) replay(ctx context.Context, log *logFiles, pinned string) (int64, error) {
+	seg, err := log.segment(pinned)
+	if err != nil {
+		return 0, err
+	}
+	var hint lastCheckpoint
 	hintFile, _ := s.folder.Listed(store.Join(log.folder, "_last_checkpoint"))
 	if err := s.readHint(ctx, hintFile, &hint); err != nil {
-		return err
+		return 0, err
 	}
 	if hint.Version > log.latest && seg.version == log.latest {
 		// A writer may have gone on since the log was listed.
 		if _, err := s.folder.Find(ctx, store.Join(log.folder, fmt.Sprintf("%020d.json", log.latest+1))); fault.KindOf(err) == fault.Missing {
-			return lake.Damaged(log.folder, "it ends at version %d, but _last_checkpoint says that there was a version %d", log.latest, hint.Version)
+			return 0, lake.Damaged(log.folder, "it ends at version %d, but _last_checkpoint says that there was a version %d", log.latest, hint.Version)
 		} else if err != nil {
-			return err
+			return 0, err
 		}
 	}
-	if seg.checkpoint != nil {
-		if err := s.restore(ctx, seg.checkpoint); err != nil {
-			return err
+	if seg, err = s.restoreAny(ctx, log, seg, hint); err != nil {
+		return 0, err
+	}
+	return seg.version, s.applyCommits(ctx, log, seg)
+}
+
+// restoreAny passes over damaged checkpoints for as long as the log has the commits that they sum up.
+// It returns the segment that it has started on.
+func (s *state) restoreAny(ctx context.Context, log *logFiles, seg segment, hint lastCheckpoint) (segment, error) {
+	var damage error
+	for seg.checkpoint != nil {
+		err := s.restore(ctx, seg, hint)
+		if kind := fault.KindOf(err); err == nil || kind != fault.Data && kind != fault.Missing {
+			return seg, err
 		}
-		if s.protocol == nil || s.metadata == nil || hint.Version == seg.checkpointed && int64(len(s.files)) < hint.NumOfAddFiles {
-			return lake.Damaged(seg.checkpoint[0].URI, "the checkpoint lacks its protocol, its metadata or some of its files, so is cut short")
+		damage = cmp.Or(damage, err)
+		s.warnings = append(s.warnings, seg.checkpoint[0].URI+" is damaged or unfinished, so the table was read without that checkpoint")
+		s.protocol, s.metadata, s.files = nil, nil, map[fileKey]*fileAction{}
+		log.forget(seg)
+		if seg, err = log.segment(strconv.FormatInt(seg.version, 10)); err != nil {
+			return seg, damage
 		}
 	}
+	return seg, nil
+}
+
+func (s *state) applyCommits(ctx context.Context, log *logFiles, seg segment) error {
 	for commits := range slices.Chunk(seg.commits, commitsAtOnce) {
 		if _, err := s.applyAll(ctx, commits); err != nil {
 			return err
@@ -92,8 +123,8 @@ func (s *state) readHint(ctx context.Context, o store.Object, into any) error {
 	return nil
 }
 
-func (s *state) restore(ctx context.Context, checkpoint []store.Object) error {
-	paths, err := s.applyAll(ctx, checkpoint)
+func (s *state) restore(ctx context.Context, seg segment, hint lastCheckpoint) error {
+	paths, err := s.applyAll(ctx, seg.checkpoint)
 	if err != nil {
 		return err
 	}
@@ -103,6 +134,9 @@ func (s *state) restore(ctx context.Context, checkpoint []store.Object) error {
 	})
 	if err == nil {
 		_, err = s.applyAll(ctx, sidecars)
+	}
+	if err == nil && (s.protocol == nil || s.metadata == nil || hint.Version == seg.checkpointed && int64(len(s.files)) < hint.NumOfAddFiles) {
+		return lake.Damaged(seg.checkpoint[0].URI, "the checkpoint lacks its protocol, its metadata or some of its files, so is cut short")
 	}
 	return err
 }
@@ -114,6 +148,9 @@ func (s *state) applyAll(ctx context.Context, files []store.Object) (sidecars []
 		return nil, err
 	}
 	for _, actions := range all {
+		if at, changesFiles := timeOf(actions); changesFiles {
+			s.written = max(s.written, at)
+		}
 		for _, a := range actions { // The actions of one file have no order.
 			if a.Remove != nil {
 				delete(s.files, s.keyOf(a.Remove))

@@ -104,7 +104,7 @@ func (d *deleter) drop(data *listed, positions *roaring.Bitmap) {
 }
 
 func (d *deleter) readVector(ctx context.Context, f *listed) (store.Object, error) {
-	o, err := d.find(ctx, f.Path)
+	o, err := d.find(ctx, f.Path, f.Bytes)
 	if err != nil {
 		return o, err
 	}

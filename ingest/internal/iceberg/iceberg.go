@@ -4,9 +4,7 @@ package iceberg
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,14 +20,33 @@ import (
 
 // Read reads the table in a folder that has a metadata file.
 func Read(ctx context.Context, folder *lake.Folder, query lake.Query) (*lake.Snapshot, error) {
-	current, err := currentMetadata(ctx, folder)
+	current, warnings, err := currentMetadata(ctx, folder, query)
 	if err != nil {
 		return nil, err
 	}
-	return ReadFrom(ctx, folder, current, query)
+	snapshot, err := ReadFrom(ctx, folder, current.Object, query)
+	if err != nil && len(warnings) > 0 {
+		return nil, fmt.Errorf("%w (%s)", err, strings.Join(warnings, "; "))
+	} else if err != nil {
+		return nil, err
+	}
+	if doubt := current.doubt(folder, query); doubt != "" {
+		warnings = append(warnings, doubt)
+	}
+	snapshot.Warnings = warnings
+	return snapshot, nil
 }
 
-// ReadFrom reads the table as one of its metadata files describes it.
+// Written returns when the table's current metadata was written, in milliseconds from 1970.
+func Written(ctx context.Context, folder *lake.Folder) (int64, error) {
+	current, _, err := currentMetadata(ctx, folder, lake.Query{})
+	if err != nil {
+		return 0, err
+	}
+	return current.updated, nil
+}
+
+// ReadFrom reads the table as one of its metadata files describes it. The folder need not have been listed.
 func ReadFrom(ctx context.Context, folder *lake.Folder, metadata store.Object, query lake.Query) (*lake.Snapshot, error) {
 	table, err := loadMetadata(ctx, folder, metadata)
 	if err != nil {
@@ -39,7 +56,7 @@ func ReadFrom(ctx context.Context, folder *lake.Folder, metadata store.Object, q
 	if err != nil {
 		return nil, err
 	}
-	s := &scan{folder: folder, table: table, schema: make([]lake.Field, len(fields))}
+	s := &scan{places: places{folder: folder, metadata: metadata.URI, edition: query.Edition}, table: table, schema: make([]lake.Field, len(fields))}
 	for i, field := range fields {
 		if s.schema[i], err = table.field(field); err != nil {
 			return nil, lake.Damaged(metadata.URI, "%w", err)
@@ -48,12 +65,17 @@ func ReadFrom(ctx context.Context, folder *lake.Folder, metadata store.Object, q
 	if s.conditions, err = query.Conditions(folder.Root, s.schema); err != nil {
 		return nil, err
 	}
-	s.place(chosen)
+	if err := s.learnFrom(ctx, table.Location, table.manifestPaths(chosen)); err != nil {
+		return nil, err
+	}
 	files, err := s.list(ctx, chosen)
 	if err != nil {
 		return nil, err
 	}
 	snapshot := &lake.Snapshot{ID: id}
+	if hasRespeltPartitions(files) {
+		snapshot.Revisions = append(snapshot.Revisions, folder.Root+": "+respeltPartitions)
+	}
 	data := slices.DeleteFunc(slices.Clone(files), func(f *listed) bool { return f.data == nil })
 	if snapshot.Files, err = lake.Each(data, func(f *listed) (_ *lake.File, err error) {
 		f.data.Object, err = s.findParquet(ctx, f)
@@ -62,17 +84,18 @@ func ReadFrom(ctx context.Context, folder *lake.Folder, metadata store.Object, q
 		return nil, err
 	}
 	snapshot.Deletes, err = s.applyDeletes(ctx, data, slices.DeleteFunc(files, func(f *listed) bool { return f.data != nil }))
+	if s.reachedOutside.Load() {
+		snapshot.Revisions = append(snapshot.Revisions, folder.Root+": "+filesOutside)
+	}
 	return snapshot, err
 }
 
 // scan is the reading of one snapshot.
 type scan struct {
-	folder     *lake.Folder
+	places
 	table      *tableMetadata
 	schema     []lake.Field
 	conditions []lake.Condition
-	// were are the folders in which the files that are now below the root were written.
-	were []string
 	// The counts take in the files that the conditions rule out.
 	dataFiles, deleteFiles atomic.Int64
 }
@@ -83,60 +106,21 @@ type listed struct {
 	sequence int64
 	// partition identifies the spec and its values. It is empty for a spec without partitions.
 	partition string
+	// spelling is what earlier editions took for that.
+	spelling string
 	// data is nil for a file of deletes.
 	data *lake.File
-}
-
-// place works out whether the table has moved. Its metadata has absolute paths, but where its manifests are
-// in the folder, the rest is taken to be too, and never fetched from the old place.
-func (s *scan) place(chosen *snapshot) {
-	first := lake.Respell(append(slices.Clip(chosen.Manifests), chosen.ManifestList)[0])
-	if _, unmoved := store.Rel(s.folder.Root, first); unmoved {
-		s.were = []string{s.folder.Root}
-		return
-	}
-	if !slices.ContainsFunc(s.folder.In(Metadata), func(o store.Object) bool { return strings.HasSuffix(o.URI, ".avro") }) {
-		return
-	}
-	s.were = []string{lake.Respell(s.table.Location)}
-	if at := strings.LastIndex(first, "/"+Metadata+"/"); at > 0 {
-		s.were = append(s.were, first[:at])
-	}
-}
-
-func (s *scan) find(ctx context.Context, path string) (store.Object, error) {
-	path = lake.Respell(path)
-	for _, was := range s.were {
-		if below, ok := store.Rel(was, path); ok && was != "" {
-			return s.folder.Find(ctx, store.Join(s.folder.Root, strings.TrimLeft(below, "/")))
-		}
-	}
-	// A table that moved, and was written to again, has files from several places.
-	for tail, more := path, len(s.were) > 0; more; _, tail, more = strings.Cut(tail, "/") {
-		if o, ok := s.folder.Listed(store.Join(s.folder.Root, tail)); ok && strings.Contains(tail, "/") {
-			return o, nil
-		}
-	}
-	// A writer that was given a relative location writes every path from the same working folder.
-	if location := lake.Respell(s.table.Location); s.folder.URI(path) != path && s.folder.URI(location) != location {
-		if relative, err := filepath.Rel(location, path); err == nil {
-			if uri, err := store.Resolve(store.Join(s.folder.Root, Metadata), relative); err == nil {
-				path = uri
-			}
-		}
-	}
-	return s.folder.Find(ctx, s.folder.URI(path))
 }
 
 func (s *scan) findParquet(ctx context.Context, f *listed) (store.Object, error) {
 	if !strings.EqualFold(f.Format, "parquet") {
 		return store.Object{}, fault.Data.Errorf("%s has files in the format %.20q, which is not supported; rewrite them as Parquet", s.folder.Root, f.Format)
 	}
-	return s.find(ctx, f.Path)
+	return s.find(ctx, f.Path, f.Bytes)
 }
 
 func (s *scan) load(ctx context.Context, path string) (store.Object, []byte, error) {
-	o, err := s.find(ctx, path)
+	o, err := s.find(ctx, path, 0)
 	if err != nil {
 		return o, nil, err
 	}
@@ -152,6 +136,13 @@ func (s *scan) encrypted() error {
 func (s *scan) list(ctx context.Context, chosen *snapshot) ([]*listed, error) {
 	manifests, err := s.manifests(ctx, chosen)
 	if err != nil {
+		return nil, err
+	}
+	paths := make([]string, len(manifests))
+	for i, m := range manifests {
+		paths[i] = m.Path
+	}
+	if err := s.learnFrom(ctx, s.table.Location, paths); err != nil {
 		return nil, err
 	}
 	lists, err := lake.Each(manifests, func(m *manifestFile) ([]*listed, error) { return s.readManifest(ctx, m) })
@@ -205,7 +196,7 @@ func (s *scan) readManifest(ctx context.Context, m *manifestFile) (files []*list
 	var layout partitionLayout
 	live := int32(0)
 	err = eachRecord(data, func(r *ocf.Reader) (err error) {
-		layout, err = s.layoutOf(m, r)
+		layout, err = s.table.layoutOf(m, r)
 		return err
 	}, func(e *entry) error {
 		if e.Status == statusDeleted {
@@ -213,6 +204,9 @@ func (s *scan) readManifest(ctx context.Context, m *manifestFile) (files []*list
 		}
 		live++
 		f := &listed{fileInfo: e.File, sequence: *cmp.Or(e.Sequence, &m.Sequence), partition: layout.key(e.File.Partition)}
+		if f.spelling = layout.spelling(e.File.Partition); s.edition != column.Latest {
+			f.partition = f.spelling
+		}
 		keep, err := s.admit(f, layout)
 		if f.Partition, f.Lower, f.Upper = nil, nil, nil; keep {
 			files = append(files, f)
@@ -251,33 +245,4 @@ func (s *scan) admit(f *listed, layout partitionLayout) (bool, error) {
 		}
 	}
 	return f.data.MayMatch(s.conditions, f.bounds), nil
-}
-
-// partitionLayout is a manifest's spec, with the name that its records give each field.
-type partitionLayout struct {
-	partitionSpec
-	names []string
-}
-
-func (s *scan) layoutOf(m *manifestFile, r *ocf.Reader) (partitionLayout, error) {
-	id := int(m.Spec)
-	if id < 0 {
-		id, _ = strconv.Atoi(string(r.Metadata()["partition-spec-id"])) // The first tables have only spec 0.
-	}
-	i := slices.IndexFunc(s.table.Specs, func(spec partitionSpec) bool { return int(spec.ID) == id })
-	names, ok := fieldNames(r.Schema().Root(), "data_file", "partition")
-	if i < 0 || !ok || len(names) < len(s.table.Specs[i].Fields) {
-		return partitionLayout{}, errors.New("its partitions are not those of any spec in the table's metadata")
-	}
-	return partitionLayout{s.table.Specs[i], names}, nil
-}
-
-func (l partitionLayout) key(values map[string]any) (key string) {
-	for i, field := range l.Fields {
-		if field.Transform != "void" {
-			value := values[l.names[i]]
-			key += fmt.Sprintf("%d %t %q ", l.ID, value == nil, fmt.Sprint(value))
-		}
-	}
-	return key
 }

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/big"
 	"slices"
-	"time"
 
 	"github.com/twmb/avro"
 	"github.com/twmb/avro/ocf"
@@ -57,6 +55,7 @@ type fileInfo struct {
 	// Partition has the names and types that the manifest's own schema gives it.
 	Partition   map[string]any `avro:"partition"`
 	Rows        int64          `avro:"record_count"`
+	Bytes       int64          `avro:"file_size_in_bytes"`
 	Lower       []bound        `avro:"lower_bounds"`
 	Upper       []bound        `avro:"upper_bounds"`
 	Key         []byte         `avro:"key_metadata"`
@@ -94,50 +93,6 @@ func eachRecord[T manifestFile | entry](data []byte, header func(*ocf.Reader) er
 		}
 	}
 	return err
-}
-
-// fieldNames returns those of a nested record, in order.
-func fieldNames(node *avro.SchemaNode, path ...string) (names []string, ok bool) {
-	for _, name := range path {
-		i := slices.IndexFunc(node.Fields, func(f avro.SchemaField) bool { return f.Name == name })
-		if i < 0 {
-			return nil, false
-		}
-		node = &node.Fields[i].Type
-		if i = slices.IndexFunc(node.Branches, func(n avro.SchemaNode) bool { return n.Type == "record" }); i >= 0 {
-			node = &node.Branches[i]
-		}
-	}
-	for _, field := range node.Fields {
-		names = append(names, field.Name)
-	}
-	return names, true
-}
-
-// partitionValue converts what Avro decoded.
-func partitionValue(typ column.Type, decoded any) (column.Value, error) {
-	switch v := decoded.(type) {
-	case nil:
-		return column.Value{Null: true}, nil
-	case []byte:
-		if typ.Kind == column.Decimal || typ.Kind == column.Binary || typ.Kind == column.UUID && len(v) == 16 {
-			return column.Value{Bytes: v}, nil
-		}
-		return typ.Parse(string(v))
-	case [16]byte:
-		return partitionValue(typ, v[:])
-	case time.Time:
-		return typ.Parse(v.Format(time.RFC3339Nano))
-	case *big.Rat:
-		return typ.Parse(v.FloatString(typ.Scale))
-	case float32:
-		decoded = float64(v)
-	case int32, int64:
-		if typ.Kind == column.Time {
-			typ = column.Type{Kind: column.Int}
-		}
-	}
-	return typ.Parse(fmt.Sprint(decoded))
 }
 
 func (f *fileInfo) bounds(field *lake.Field) (lo, hi column.Value, ok bool) {

@@ -22,9 +22,13 @@ import (
 const maxFormatVersion = 3
 
 type tableMetadata struct {
-	FormatVersion   int    `json:"format-version"`
-	UUID            string `json:"table-uuid"`
-	Location        string
+	FormatVersion int    `json:"format-version"`
+	UUID          string `json:"table-uuid"`
+	Location      string
+	Updated       int64 `json:"last-updated-ms"`
+	Log           []struct {
+		File string `json:"metadata-file"`
+	} `json:"metadata-log"`
 	CurrentSnapshot json.Number `json:"current-snapshot-id"`
 	CurrentSchema   int         `json:"current-schema-id"`
 	Schemas         []schema
@@ -163,13 +167,41 @@ func (t *tableMetadata) choose(root, name string) (s *snapshot, fields []schemaF
 	return s, t.Schemas[i].Fields, again, nil
 }
 
-func (t *tableMetadata) field(f schemaField) (lake.Field, error) {
+// manifestPaths returns the manifests, or the lists of them, that the metadata names: first the chosen snapshot's.
+func (t *tableMetadata) manifestPaths(chosen *snapshot) (paths []string) {
+	for _, s := range append([]snapshot{*chosen}, t.Snapshots...) {
+		paths = append(append(paths, s.Manifests...), s.ManifestList)
+	}
+	return paths
+}
+
+func (f schemaField) typ() column.Type {
 	var typeName string
 	_ = json.Unmarshal(f.Type, &typeName) // A nested type is an object, and has no name.
 	if strings.HasPrefix(typeName, "fixed[") {
 		typeName = "binary"
 	}
-	field := lake.Field{Name: f.Name, Type: lake.TypeNamed(typeName), ID: f.ID, Stored: t.storedNames[f.ID], Default: column.Value{Null: true}}
+	return lake.TypeNamed(typeName)
+}
+
+// findNested also looks inside structs, by whose fields a table may be partitioned.
+func findNested(fields []schemaField, id int32) (schemaField, bool) {
+	for _, f := range fields {
+		if f.ID == id {
+			return f, true
+		}
+		var nested schema
+		if json.Unmarshal(f.Type, &nested) == nil {
+			if found, ok := findNested(nested.Fields, id); ok {
+				return found, true
+			}
+		}
+	}
+	return schemaField{}, false
+}
+
+func (t *tableMetadata) field(f schemaField) (lake.Field, error) {
+	field := lake.Field{Name: f.Name, Type: f.typ(), ID: f.ID, Stored: t.storedNames[f.ID], Default: column.Value{Null: true}}
 	if len(t.storedNames) == 0 && len(t.Schemas) == 1 { // No name has ever meant another field.
 		field.Stored = []string{f.Name}
 	}

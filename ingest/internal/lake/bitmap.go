@@ -47,20 +47,39 @@ func ParseVector(data []byte, cardinality int64) (deleted *roaring.Bitmap, err e
 	if len(data) < header || binary.LittleEndian.Uint32(data) != bitmapMagic {
 		return nil, errors.New("is not a portable Roaring bitmap")
 	}
-	deleted = roaring.New()
+	stored := roaring.New()
 	if halves := binary.LittleEndian.Uint64(data[4:]); halves > 0 {
 		if halves > 1 || !bytes.HasPrefix(data[header:], make([]byte, 4)) {
 			return nil, errors.New("has rows past the limit of 2^32 in a file")
 		}
-		if _, err = deleted.ReadFrom(bytes.NewReader(data[header+4:])); err == nil {
-			err = deleted.Validate()
-		}
-		if err != nil {
+		if _, err = stored.ReadFrom(bytes.NewReader(data[header+4:])); err != nil {
 			return nil, fmt.Errorf("cannot be decoded (%w)", err)
 		}
 	}
-	if found := int64(deleted.GetCardinality()); found != cardinality {
+	if found := int64(stored.GetCardinality()); found != cardinality {
 		return nil, fmt.Errorf("has %d rows where the log says %d", found, cardinality)
 	}
-	return deleted, nil
+	return checkedCopy(stored, cardinality)
+}
+
+// checkedCopy builds a bitmap from the positions of one that may be malformed. The library's own
+// check compares every run of positions with every other.
+func checkedCopy(stored *roaring.Bitmap, cardinality int64) (*roaring.Bitmap, error) {
+	copied, positions := roaring.New(), stored.ManyIterator()
+	batch, last, count := make([]uint32, min(cardinality+1, 1<<16)), int64(-1), int64(0)
+	for n := positions.NextMany(batch); n > 0 && count <= cardinality; n = positions.NextMany(batch) {
+		for _, position := range batch[:n] {
+			if int64(position) <= last {
+				return nil, errors.New("has its rows out of order")
+			}
+			last = int64(position)
+		}
+		copied.AddMany(batch[:n])
+		count += int64(n)
+	}
+	if count != cardinality {
+		return nil, fmt.Errorf("does not hold the %d rows that it says", cardinality)
+	}
+	copied.RunOptimize()
+	return copied, nil
 }

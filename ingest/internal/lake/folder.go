@@ -28,7 +28,7 @@ const (
 // Folder is where a table is.
 type Folder struct {
 	Store store.Store
-	// Root has no final slash. Objects are all those below it, ordered by URI.
+	// Root has no final slash. Objects are all those below it, ordered by URI, or none if it was not listed.
 	Root    string
 	Objects []store.Object
 }

@@ -25,6 +25,7 @@ type Query struct {
 	// Snapshot is empty for the current one.
 	Snapshot string
 	Where    map[string]string
+	Edition  column.Edition
 }
 
 // Snapshot is one version of a table, less the files that the query rules out.
@@ -33,7 +34,10 @@ type Snapshot struct {
 	ID    string
 	Files []*File
 	// Deletes are the files that say which of those files' rows are deleted.
-	Deletes []store.Object
+	Deletes  []store.Object
+	Warnings []string
+	// Revisions say what earlier editions made of the table, where no warning does.
+	Revisions []string
 }
 
 // Field is a top-level column of a table.
@@ -63,6 +67,7 @@ type File struct {
 	// Unwanted has the keys of deleted rows. A key counts if it was deleted after Sequence.
 	Unwanted []*Keys
 	Sequence int64
+	Edition  column.Edition
 }
 
 // Keys are values of some fields, each with the last sequence number at which it was deleted.

@@ -17,25 +17,38 @@ const hudi = "a Hudi"
 // tableReader reads one format of table.
 type tableReader func(context.Context, *lake.Folder, lake.Query) (*lake.Snapshot, error)
 
-// readerOf returns nil for a folder that is no table. One that is both is Delta, whose Iceberg metadata may lag.
+// readerOf returns nil for a folder that is no table.
 func readerOf(folder *lake.Folder) tableReader {
-	switch {
-	case len(folder.In(delta.Log)) > 0:
+	switch isDelta, isIceberg := len(folder.In(delta.Log)) > 0, hasMetadata(folder.In(iceberg.Metadata)); {
+	case isDelta && isIceberg:
+		return readEither
+	case isDelta:
 		return delta.Read
-	case slices.ContainsFunc(folder.In(iceberg.Metadata), func(o store.Object) bool { return iceberg.IsMetadata(o.URI) }):
+	case isIceberg:
 		return iceberg.Read
 	}
 	return nil
 }
 
+func hasMetadata(objects []store.Object) bool {
+	return slices.ContainsFunc(objects, func(o store.Object) bool { return iceberg.IsMetadata(o.URI) })
+}
+
+// readLogFolder reads a table by the folder of its log or metadata, which leaves no doubt about its format.
+func (l *lister) readLogFolder(ctx context.Context, log string, read tableReader) ([]Part, error) {
+	folder := &lake.Folder{Store: l.st, Root: store.Dir(log)}
+	var err error
+	if folder.Objects, err = l.st.List(ctx, folder.Root); err != nil {
+		return nil, err
+	}
+	return l.readTable(ctx, folder, read)
+}
+
+// readMetadataFile lists nothing, since S3 Tables allows no listing, and a catalog's credentials may not.
 func (l *lister) readMetadataFile(ctx context.Context, file store.Object) ([]Part, error) {
 	folder := &lake.Folder{Store: l.st, Root: store.Dir(file.URI)}
 	if store.Base(folder.Root) == iceberg.Metadata {
 		folder.Root = store.Dir(folder.Root)
-		var err error
-		if folder.Objects, err = l.st.List(ctx, folder.Root); err != nil && fault.KindOf(err) != fault.Denied {
-			return nil, err
-		}
 	}
 	return l.readTable(ctx, folder, func(ctx context.Context, folder *lake.Folder, query lake.Query) (*lake.Snapshot, error) {
 		return iceberg.ReadFrom(ctx, folder, file, query)
@@ -43,7 +56,8 @@ func (l *lister) readMetadataFile(ctx context.Context, file store.Object) ([]Par
 }
 
 func (l *lister) readTable(ctx context.Context, folder *lake.Folder, read tableReader) ([]Part, error) {
-	query := lake.Query{Where: l.where}
+	query := l.Query
+	query.Snapshot = ""
 	if i := len(l.snapshots); i < len(l.pins) {
 		query.Snapshot = strings.TrimSpace(l.pins[i])
 	}
@@ -51,12 +65,14 @@ func (l *lister) readTable(ctx context.Context, folder *lake.Folder, read tableR
 	if err != nil {
 		return nil, err
 	}
-	if len(snapshot.Files) == 0 && len(l.where) == 0 {
+	if len(snapshot.Files) == 0 && len(l.Where) == 0 {
 		return nil, fault.Data.Errorf("%s has no rows in snapshot %s; check that its writer has finished", folder.Root, snapshot.ID)
 	}
 	l.snapshots, l.deletes = append(l.snapshots, snapshot.ID), append(l.deletes, snapshot.Deletes...)
+	l.warnings, l.revisions = append(l.warnings, snapshot.Warnings...), append(l.revisions, snapshot.Revisions...)
 	parts := make([]Part, len(snapshot.Files))
 	for i, file := range snapshot.Files {
+		file.Edition = l.Edition
 		parts[i] = Part{Object: file.Object, InTable: file}
 	}
 	return parts, nil
@@ -107,7 +123,7 @@ func (l *lister) logsAbove(ctx context.Context, root string) []store.Object {
 		if name == "data" {
 			candidates = []string{iceberg.Metadata}
 		} else if strings.Contains(name, "=") {
-			candidates = []string{delta.Log, ".hoodie", streamLog}
+			candidates = []string{delta.Log, ".hoodie", streamLog, temporary}
 		} else {
 			break
 		}

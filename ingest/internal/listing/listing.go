@@ -10,6 +10,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/batchlp/batchlp/ingest/internal/column"
 	"github.com/batchlp/batchlp/ingest/internal/delta"
 	"github.com/batchlp/batchlp/ingest/internal/iceberg"
 	"github.com/batchlp/batchlp/ingest/internal/lake"
@@ -44,13 +45,22 @@ type Listing struct {
 	// Snapshot has the ids of the tables' snapshots, in the order of the paths and with commas between.
 	Snapshot string
 	Warnings []string
+	// Revisions say what earlier editions made of the tables, where no warning does.
+	Revisions []string
 }
 
-// List finds the parts that paths name. The query is for those that are tables.
-func List(ctx context.Context, st store.Store, paths []string, query lake.Query, obeyCommits bool) (*Listing, error) {
-	l := lister{st: st, where: query.Where, commits: obeyCommits, probed: map[string][]store.Object{}}
-	if query.Snapshot != "" {
-		l.pins = strings.Split(query.Snapshot, ",")
+// Request says what to take from some paths.
+type Request struct {
+	lake.Query
+	// Wanted reports whether a folder with these partitions may have rows that Where keeps.
+	Wanted func([]Partition) bool
+}
+
+// List finds the parts that paths name.
+func List(ctx context.Context, st store.Store, paths []string, request Request) (*Listing, error) {
+	l := lister{Request: request, st: st, probed: map[string][]store.Object{}}
+	if l.Snapshot != "" {
+		l.pins = strings.Split(l.Snapshot, ",")
 	}
 	var parts []Part
 	for _, path := range paths {
@@ -62,7 +72,7 @@ func List(ctx context.Context, st store.Store, paths []string, query lake.Query,
 	}
 	if len(l.pins) > 0 && len(l.pins) != len(l.snapshots) {
 		return nil, fault.Usage.Errorf("snapshot is %q, but %d of the paths are Delta or Iceberg tables; give one snapshot for each, or remove it",
-			query.Snapshot, len(l.snapshots))
+			l.Snapshot, len(l.snapshots))
 	}
 	slices.SortStableFunc(parts, func(a, b Part) int { return strings.Compare(a.URI, b.URI) })
 	listed := len(parts)
@@ -72,19 +82,18 @@ func List(ctx context.Context, st store.Store, paths []string, query lake.Query,
 	}
 	slices.SortFunc(l.deletes, func(a, b store.Object) int { return strings.Compare(a.URI, b.URI) })
 	deletes := slices.CompactFunc(l.deletes, func(a, b store.Object) bool { return a.URI == b.URI })
-	return &Listing{Parts: parts, Deletes: deletes, Snapshot: strings.Join(l.snapshots, ","), Warnings: l.warnings}, nil
+	return &Listing{Parts: parts, Deletes: deletes, Snapshot: strings.Join(l.snapshots, ","), Warnings: l.warnings, Revisions: l.revisions}, nil
 }
 
 type lister struct {
+	Request
 	st store.Store
 	// pins has the snapshot to read of each table, or nothing, and snapshots those that were read.
 	pins, snapshots []string
-	where           map[string]string
-	commits         bool
 	// probed has the logs that were looked for above the paths.
-	probed   map[string][]store.Object
-	deletes  []store.Object
-	warnings []string
+	probed              map[string][]store.Object
+	deletes             []store.Object
+	warnings, revisions []string
 }
 
 // list takes a path literally first, since a key may hold any character.
@@ -97,7 +106,7 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		case statErr == nil && iceberg.IsMetadata(path):
 			return l.readMetadataFile(ctx, object)
 		case statErr == nil && object.Size > 0:
-			return []Part{newPart(object, store.Dir(path))}, nil
+			return l.obeyLists(ctx, []Part{newPart(object, store.Dir(path))})
 		case statErr == nil: // Some S3 tools mark a folder with an empty object of its name.
 			statErr = fault.Data.Errorf("%s is empty, with not even a header; write it again", path)
 		case kind == fault.Missing:
@@ -105,9 +114,6 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		case kind != fault.Denied: // S3 denies a look at an absent key to those who may list only some prefixes.
 			return nil, statErr
 		}
-	}
-	if store.Base(path) == delta.Log {
-		path = store.Dir(path)
 	}
 	root, pattern := path, ""
 	objects, err := l.st.List(ctx, path)
@@ -127,15 +133,31 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		return nil, fault.Missing.Errorf("%s does not exist, or has no files; check the path", path)
 	}
 	folder := &lake.Folder{Store: l.st, Root: strings.TrimSuffix(root, "/"), Objects: objects}
-	if read := readerOf(folder); read != nil && pattern == "" {
+	switch read := readerOf(folder); {
+	case pattern != "":
+	case store.Base(path) == delta.Log:
+		return l.readLogFolder(ctx, path, delta.Read)
+	case read != nil:
 		return l.readTable(ctx, folder, read)
+	case store.Base(path) == iceberg.Metadata && hasMetadata(folder.In("")):
+		return l.readLogFolder(ctx, path, iceberg.Read)
 	}
-	parts := l.choose(root, pattern, objects)
+	return l.listFiles(ctx, path, root, pattern, objects)
+}
+
+// listFiles returns the current data files among the objects below root.
+func (l *lister) listFiles(ctx context.Context, path, root, pattern string, objects []store.Object) (parts []Part, err error) {
+	parts = l.choose(root, pattern, objects)
 	withLogs := append(slices.Clip(objects), l.logsAbove(ctx, root)...)
 	if err := cmp.Or(ctx.Err(), refuseTableFormats(withLogs, parts)); err != nil {
 		return nil, err
 	}
-	if l.commits {
+	if l.Edition == column.Latest {
+		if err := l.refuseUnfinished(ctx, root, pattern, withLogs, parts); err != nil {
+			return nil, err
+		}
+	}
+	if l.Edition != column.FirstEdition {
 		if parts, err = l.obeyCommits(ctx, root, withLogs, parts); err != nil {
 			return nil, err
 		}
@@ -144,7 +166,7 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 		return nil, fault.Missing.Errorf("%s has no data files among the %d files in %s; check the path, and that its writer has finished",
 			path, len(objects), root)
 	}
-	return parts, nil
+	return l.obeyLists(ctx, parts)
 }
 
 // splitGlob returns the folder before the first wildcard, and the pattern below it.
@@ -159,7 +181,7 @@ func (l *lister) choose(root, pattern string, objects []store.Object) []Part {
 		below, _ := store.Rel(root, object.URI)
 		switch {
 		case isHidden(below):
-		case pattern != "" && !doublestar.MatchUnvalidated(pattern, below) && !doublestar.MatchUnvalidated(pattern+"/**", below):
+		case pattern != "" && !matches(pattern, below):
 		case object.Size > 0:
 			parts = append(parts, newPart(object, root))
 		case strings.HasSuffix(below, ".parquet") || strings.HasSuffix(below, ".arrow"):
@@ -167,6 +189,11 @@ func (l *lister) choose(root, pattern string, objects []store.Object) []Part {
 		}
 	}
 	return parts
+}
+
+// matches also takes what is in a folder that matches.
+func matches(pattern, path string) bool {
+	return doublestar.MatchUnvalidated(pattern, path) || doublestar.MatchUnvalidated(pattern+"/**", path)
 }
 
 // isHidden recognises what writers and desktops leave beside data.
