@@ -9,16 +9,45 @@ import (
 )
 
 const (
-	// wholeTolerance is how near an LP's value must be to a whole number to count as one.
-	wholeTolerance = 1e-6
 	// nodeWork is the fixed cost of a node.
 	nodeWork = 2000
 	// factorBytes caps the memory of a tree's simplex method.
 	factorBytes = 256 << 20
 )
 
+// trees searches the whole core, which deepens with each turn. One lane rounds up a value at a time, and the other many.
+type trees struct{ *guide }
+
+func (g trees) take(t turn) bool {
+	// Trees need a deeper core than local searches, as they cannot pass through broken rows.
+	const depth, briskPace = 4 * usualDepth, 0.05
+	if !g.atVertex { // The LP alone takes more than a turn.
+		return false
+	}
+	r, completeCore := g.coreRegion(t.best, depth<<t.number)
+	r.crossed()
+	var searched [lanes]*tree
+	t.attempt(func(at attempt) plan {
+		tree := r.newTree(r.narrow(g.x), gather(g.y, r.rows), at.floor.under(at.best.value), at.floor.step, at.rng, at.meter)
+		tree.pace, searched[at.lane] = briskPace*float64(at.lane), tree
+		if tree.search(); tree.best != nil {
+			return g.plan(r.widen(tree.best))
+		}
+		return g.complete(r.widen(tree.last))
+	})
+	reachedBottom := false
+	for _, tree := range searched {
+		if tree.complete() && completeCore && t.best.broken == 0 {
+			t.offerBound(t.best.value)
+		}
+		reachedBottom = reachedBottom || tree.passes > 0
+	}
+	return reachedBottom
+}
+
 // tree is a branch-and-bound search of a region, by limited discrepancy (Harvey and Ginsberg): it dives by
 // rounding values up, and in each pass may take the other branch at one more of the nodes on a path.
+// It needs a crossed region with no negative entry.
 type tree struct {
 	*region
 	*meter
@@ -37,7 +66,8 @@ type tree struct {
 	last     []float64
 	dived    bool
 	passes   int  // how many have ended
-	complete bool // the pass has left out no branch
+	deferred bool // the pass has left out a branch that a later one will take
+	lost     bool // a node was given up without a verdict
 }
 
 type boundChange struct {
@@ -49,27 +79,20 @@ type boundChange struct {
 func (r *region) newTree(x, y []float64, cutoff, step float64, rng *rand.Rand, m *meter) *tree {
 	t := &tree{
 		region: r, meter: m, rng: rng, cutoff: cutoff, step: step, last: slices.Clone(x),
-		lp:  simplex.New(simplex.Options{Spend: m.spend, MaxBytes: factorBytes}),
 		low: make([]float64, len(r.cost)), high: slices.Clone(r.room), least: make([]float64, len(r.lower)),
 	}
-	for i, lower := range r.lower {
-		if lower == 0 {
-			lower = math.Inf(-1)
-		}
-		t.lp.AddRow(lower, r.upper[i], nil, nil)
-	}
-	for j, cost := range r.cost {
-		rows, values := r.a.Column(j)
-		t.lp.AddColumn(cost, 0, r.room[j], rows, values)
-	}
+	t.lp = r.newSimplex(factorBytes, m)
 	t.lp.StartNear(x, y)
 	return t
 }
 
-// search runs passes until one is complete or the work is spent.
+// complete says that the search has proved that the region has no plan under the cutoff.
+func (t *tree) complete() bool { return !t.deferred && !t.lost }
+
+// search runs passes until one leaves no branch for later, or the work is spent.
 func (t *tree) search() {
-	for ; !t.complete; t.passes++ {
-		if t.complete = true; t.solve() {
+	for t.deferred = true; t.deferred; t.passes++ {
+		if t.deferred = false; t.solve() {
 			t.visit(t.passes)
 		}
 		if t.left <= 0 {
@@ -100,7 +123,7 @@ func (t *tree) visit(detours int) {
 		// A branch that fails at once costs no detour.
 		if promising {
 			if t.visit(detours); detours == 0 {
-				t.complete = false
+				t.deferred = true
 				return
 			}
 			detours--
@@ -113,12 +136,11 @@ func (t *tree) visit(detours int) {
 
 // solve says whether the present node may hold a better plan.
 func (t *tree) solve() bool {
-	if !t.spend(nodeWork) {
-		t.complete = false
-		return false
+	status := simplex.Stopped
+	if t.spend(nodeWork) {
+		status = t.lp.Solve()
 	}
-	status := t.lp.Solve()
-	t.complete = t.complete && status != simplex.Stopped
+	t.lost = t.lost || status != simplex.Optimal && status != simplex.Infeasible
 	return status == simplex.Optimal && t.lp.Objective() < t.cutoff
 }
 
@@ -195,10 +217,12 @@ func (t *tree) record() {
 		x[j] = clamp(math.Round(t.lp.Value(j)), t.room[j])
 	}
 	t.spend(t.size())
-	if found, _ := t.plan(x); found.value < t.cutoff {
+	found := t.plan(x)
+	if found.value < t.cutoff {
 		t.best, t.cutoff = x, floor{step: t.step}.under(found.value)
 	}
-	t.dived = true
+	// Values that are only nearly whole may break a row once rounded, which rules out no other plan.
+	t.dived, t.lost = true, t.lost || found.broken > 0
 }
 
 func (t *tree) set(j int32, low, high float64) {

@@ -17,6 +17,22 @@ const (
 	firstWeight = 0.1
 )
 
+// ejection runs chains from the best plan, on a core that deepens now and then.
+type ejection struct{ *guide }
+
+func (g ejection) take(t turn) bool {
+	r, _ := g.coreRegion(t.best, usualDepth<<(t.number/3))
+	r.crossed()
+	// Chains jump about in memory, so that their steps are slower where the core outgrows the cache.
+	const cached, slowest = 250_000, 4
+	t.spend(t.left - t.left/min(1+r.size()/cached, slowest))
+	t.attempt(func(at attempt) plan {
+		c := r.newChains(r.narrow(at.best.x), gather(g.y, r.rows), at.rng, at.meter)
+		return g.plan(r.widen(c.search(at.floor)))
+	})
+	return true
+}
+
 // chains is a local search by ejection chains (Glover; Yagiura, Ibaraki and Glover). A move adds or takes
 // one unit of a column, and the next replies to it in the row that it harmed most. The best start of the
 // chain is kept if it lowers
@@ -24,6 +40,7 @@ const (
 //	Σ reduced·x + Σ price·(the row's total, held to its bounds) + Σ weight·violation,
 //
 // which for a plan is its cost. With the LP's prices, half a chain is judged at what it is likely to cost in the end.
+// It needs a crossed region with no negative entry.
 type chains struct {
 	*region
 	*meter
@@ -79,27 +96,26 @@ func (r *region) newChains(x, y []float64, rng *rand.Rand, m *meter) *chains {
 		typical = 1
 	}
 	c.noise = tie * typical
-	for i, total := range r.totals(x) {
+	for i, total := range totals(r.a, x) {
 		_, values := r.byRow.Column(i)
 		mean := 0.0
 		for _, a := range values {
 			mean += a / float64(len(values))
 		}
-		c.state[i] = rowState{total: total, lower: r.lower[i], upper: r.upper[i], price: y[i], weight: firstWeight * typical / mean, place: -1}
+		c.state[i] = rowState{total: total, lower: max(r.lower[i], 0), upper: r.upper[i], price: y[i], weight: firstWeight * typical / mean, place: -1}
 		c.update(int32(i))
 	}
 	return c
 }
 
 // search returns the best plan that it meets, or else the point that breaks the fewest rows.
-// It ends early at a plan that is enough.
-func (c *chains) search(enough func(value float64) bool) []float64 {
+func (c *chains) search(goal floor) []float64 {
 	best, value, broken, metPlan := slices.Clone(c.x), c.objective, len(c.broken), false
 	for try := 1; len(c.x) > 0 && c.spend(c.work+20); try++ {
 		metPlan = metPlan || len(c.broken) == 0
 		if len(c.broken) < broken || len(c.broken) == broken && c.objective < value-c.noise {
 			value, broken = c.objective, len(c.broken)
-			if c.copyChanges(best); broken == 0 && enough(value) {
+			if c.copyChanges(best); broken == 0 && goal.reached(value) {
 				break
 			}
 		}

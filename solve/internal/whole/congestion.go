@@ -4,17 +4,24 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// probes is the number of values of λ that roundCongestion tries.
+// probes is the number of values of λ that roundToGoal tries.
 const probes = 8
 
-// roundCongestion finds a plan with no limit on λ, and then bisects between the LP's λ and the best plan's.
-func roundCongestion(ctx context.Context, problem *lp.Linear, x, y []float64, options Options) ([]float64, error) {
-	budget := mixedBudget(problem.Size()) / probes
-	best, err := roundWithin(ctx, atCongestion(problem, math.Inf(1)), x, y, budget, options)
+// roundToGoal is roundLinear for any goal. Congestion's λ is not whole, so the model cannot hold it as a column.
+// It gets a plan with no limit on λ, and then a bisection between the LP's λ and the best plan's.
+func roundToGoal(ctx context.Context, problem *lp.Linear, x, y []float64, options Options) ([]float64, error) {
+	if problem.Goal != lp.Congestion {
+		return roundLinear(ctx, problem, x, y, 1, options)
+	}
+	within := func(lambda float64) ([]float64, error) {
+		return roundLinear(ctx, atCongestion(problem, lambda), slices.Clone(x), slices.Clone(y), probes, options)
+	}
+	best, err := within(math.Inf(1))
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +31,7 @@ func roundCongestion(ctx context.Context, problem *lp.Linear, x, y []float64, op
 	}
 	for probe := 0; probe < probes && low < high*(1-closeEnough) && ctx.Err() == nil; probe++ {
 		target := (low + high) / 2
-		found, err := roundWithin(ctx, atCongestion(problem, target), x, y, budget, options)
+		found, err := within(target)
 		if _, short := errors.AsType[*ShortRowError](err); short || errors.Is(err, ErrNotFound) {
 			low = target
 			continue

@@ -8,6 +8,7 @@ const rowWork, heapWork = 6, 20
 // A column with room n becomes n units. Packing is covering seen from the other side: a unit is on
 // when it is left out, and a row is covered when enough is left out for the rest to fit.
 type cover struct {
+	sign  float64 // what switching a unit on adds to its column
 	units []unit
 	rows  []row
 	// entries holds the matrix by unit, and slots by row. Rows are scaled so that their largest value
@@ -47,43 +48,47 @@ type entry struct{ row, slot int32 }
 type slot struct{ unit, entry int32 }
 
 // newCover starts at the values x. No cost may be 0.
-func (p *program) newCover(x []float64) *cover {
-	c := &cover{rows: make([]row, len(p.bound)), clock: 10}
-	largest, units, entries := make([]float64, len(p.bound)), 0, 0
-	for j, room := range p.room {
-		for k := p.a.Start[j]; k < p.a.Start[j+1]; k++ {
-			i := p.a.Index[k]
-			largest[i] = max(largest[i], p.a.At(k))
+func (m *model) newCover(x []float64) *cover {
+	sign, bound := m.side()
+	c := &cover{sign: sign, rows: make([]row, len(bound)), clock: 10}
+	largest, units, entries := make([]float64, len(bound)), 0, 0
+	for j, room := range m.room {
+		for k := m.a.Start[j]; k < m.a.Start[j+1]; k++ {
+			i := m.a.Index[k]
+			largest[i] = max(largest[i], m.a.At(k))
 			c.rows[i].end += int32(room)
 			entries += int(room)
 		}
 		units += int(room)
 	}
 	next := int32(0)
-	for i, total := range p.reach(x) {
+	for i, total := range totals(m.a, x) {
 		end := next + c.rows[i].end
-		c.rows[i] = row{deficit: p.sign * (p.bound[i] - total) / largest[i], weight: 1, start: next, split: next, end: next, shortAt: -1}
+		c.rows[i] = row{deficit: sign * (bound[i] - total) / largest[i], weight: 1, start: next, split: next, end: next, shortAt: -1}
 		c.noteShortfall(int32(i))
 		next = end
 	}
 	c.units, c.entries, c.slots = make([]unit, 0, units), make([]entry, 0, entries), make([]slot, entries)
+	if m.a.Value != nil {
+		c.values = make([]float64, 0, entries)
+	}
 	c.queue = newQueue(units)
-	for j, room := range p.room {
+	for j, room := range m.room {
 		for n := range int(room) {
-			c.addUnit(p, j, (float64(n) < x[j]) == p.covering(), largest)
+			c.addUnit(m, j, (float64(n) < x[j]) == (sign > 0), largest)
 		}
 	}
 	c.work = rowWork * int64(entries)
 	return c
 }
 
-func (c *cover) addUnit(p *program, col int, on bool, largest []float64) {
+func (c *cover) addUnit(m *model, col int, on bool, largest []float64) {
 	id := int32(len(c.units))
-	u := unit{cost: p.cost[col], perCost: 1 / p.cost[col], start: int32(len(c.entries)), col: int32(col), on: on, saved: on}
-	for k := p.a.Start[col]; k < p.a.Start[col+1]; k++ {
-		i, e := p.a.Index[k], int32(len(c.entries))
-		r, value := &c.rows[i], p.a.At(k)/largest[i]
-		if p.a.Value != nil {
+	u := unit{cost: c.sign * m.cost[col], perCost: c.sign / m.cost[col], start: int32(len(c.entries)), col: int32(col), on: on, saved: on}
+	for k := m.a.Start[col]; k < m.a.Start[col+1]; k++ {
+		i, e := m.a.Index[k], int32(len(c.entries))
+		r, value := &c.rows[i], m.a.At(k)/largest[i]
+		if m.a.Value != nil {
 			c.values = append(c.values, value)
 		}
 		c.entries = append(c.entries, entry{i, r.end})
@@ -213,13 +218,13 @@ func (c *cover) noteShortfall(i int32) {
 }
 
 // save brings x, as the last save left it, up to date.
-func (c *cover) save(x []float64, sign float64) {
+func (c *cover) save(x []float64) {
 	for _, j := range c.unsaved {
 		u := &c.units[j]
 		if u.on && !u.saved {
-			x[u.col] += sign
+			x[u.col] += c.sign
 		} else if u.saved && !u.on {
-			x[u.col] -= sign
+			x[u.col] -= c.sign
 		}
 		u.saved, u.listed = u.on, false
 	}

@@ -16,26 +16,51 @@ const (
 	divePasses = 4
 )
 
+// rebuilding takes random columns out of the best plan of a covering or packing model and dives on the hole, again and again.
+type rebuilding struct{ *guide }
+
+func (g rebuilding) take(t turn) bool {
+	const leastFreed, mostFreed, passes = 0.1, 0.7, 8
+	t.attempt(func(at attempt) plan {
+		best, core := at.best, g.variedCore(at)
+		for !at.floor.reached(best.value) && at.spend(passes*g.size()+setupWork) {
+			freed := leastFreed + (mostFreed-leastFreed)*at.rng.Float64()
+			d := g.newDraft(nil)
+			for j, v := range best.x {
+				if v > 0 && at.rng.Float64() > freed {
+					d.set(j, v)
+				}
+			}
+			best = g.merge(best, g.dive(d, core, at.rng, at.meter))
+		}
+		return best
+	})
+	return true
+}
+
+// variedCore takes several depths in turn: a shallow core is searched faster, and a deep one misses less.
+func (g *guide) variedCore(at attempt) []float64 {
+	depths := [...]int{usualDepth, 2 * usualDepth, usualDepth/2 + 1, 4 * usualDepth}
+	core, _ := g.core(at.best, depths[(at.turn+at.lane)%len(depths)])
+	return core
+}
+
 // dive finishes a draft from the core's columns. It settles those that the LP favours most, solves the
 // LP of what remains, and repeats. If the work runs out, the last LP's values are simply rounded.
 func (g *guide) dive(start *draft, core []float64, rng *rand.Rand, m *meter) plan {
-	p := start.restrict(core)
-	values, origin := start.x, p.cols
-	x, y := gather(g.x, p.cols), gather(g.y, p.rows)
-	for k, j := range origin {
-		x[k] = max(x[k]-values[j], 0)
-	}
-	pace := min(max(2*float64(p.epochWork())/float64(m.left+1), slowestDive), fastestDive)
-	for len(x) > 0 && m.spend(divePasses*p.size()+setupWork) {
-		p.relax(x, y, m)
-		d := p.newDraft()
+	r := start.remainder(core)
+	values, origin := start.x, r.cols
+	x, y := r.narrow(g.x), gather(g.y, r.rows)
+	pace := min(max(2*float64(r.epochWork())/float64(m.left+1), slowestDive), fastestDive)
+	for len(y) > 0 && m.spend(divePasses*r.size()+setupWork) {
+		r.relax(x, y, 1, m)
+		d := r.newDraft(nil)
 		d.settle(x, pace, rng)
 		for k, units := range d.x {
 			values[origin[k]] += units
-			x[k] = max(x[k]-units, 0)
 		}
-		p = d.restrict(p.room)
-		x, y, origin = gather(x, p.cols), gather(y, p.rows), gather(origin, p.cols)
+		r = d.remainder(r.room)
+		x, y, origin = r.narrow(x), gather(y, r.rows), gather(origin, r.cols)
 	}
 	for k, j := range origin {
 		values[j] += x[k]
@@ -56,7 +81,7 @@ func (d *draft) settle(x []float64, pace float64, rng *rand.Rand) {
 		}
 	}
 	// Columns that share a row may be alternatives, of which the next LP should choose.
-	met := make([]bool, len(d.bound))
+	met := make([]bool, len(d.total))
 	quota := max(pace*sum, 1)
 	for _, f := range sortRanked(fractions) {
 		rows, _ := d.a.Column(f.col)
@@ -67,16 +92,7 @@ func (d *draft) settle(x []float64, pace float64, rng *rand.Rand) {
 			return
 		}
 		for _, i := range rows {
-			met[i] = !d.short(i)
+			met[i] = d.left(i) == 0
 		}
 	}
-}
-
-func anyOf(marked []bool, at []int32) bool {
-	for _, i := range at {
-		if marked[i] {
-			return true
-		}
-	}
-	return false
 }

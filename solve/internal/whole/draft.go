@@ -1,57 +1,75 @@
 package whole
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
 
-// draft is a plan under construction. A covering draft rises until it is feasible, and a packing
-// draft is feasible at all times.
+// draft is a plan under construction, in a model with no negative entry. It keeps the upper bounds at all
+// times, and rises towards the lower ones.
 type draft struct {
-	*program
+	*model
 	x []float64
-	// left is each row's bound less its total. No column counts for more than the whole bound, which
-	// keeps a huge term from wiping out the others' digits.
-	left []float64
+	// In total no column counts for more than the row's bound, which keeps a huge term from wiping out the others' digits.
+	total []float64
 }
 
-func (p *program) newDraft() *draft {
-	return &draft{p, make([]float64, len(p.cost)), slices.Clone(p.bound)}
+// newDraft starts at the values x, or at 0 if there are none.
+func (m *model) newDraft(x []float64) *draft {
+	d := &draft{m, make([]float64, len(m.cost)), make([]float64, len(m.lower))}
+	for j, v := range x {
+		if v > 0 {
+			d.set(j, v)
+		}
+	}
+	return d
 }
 
-func (d *draft) short(i int32) bool { return d.left[i] > noise*d.bound[i] }
+// bound is the greatest total that matters in row i.
+func (d *draft) bound(i int32) float64 {
+	if upper := d.upper[i]; upper <= math.MaxFloat64 {
+		return upper
+	}
+	return clamp(d.lower[i], math.MaxFloat64)
+}
+
+// left is how far row i is from that bound.
+func (d *draft) left(i int32) float64 {
+	if bound := d.bound(i); bound-d.total[i] > noise*bound {
+		return bound - d.total[i]
+	}
+	return 0
+}
 
 func (d *draft) set(j int, value float64) {
 	for k := d.a.Start[j]; k < d.a.Start[j+1]; k++ {
 		i, a := d.a.Index[k], d.a.At(k)
-		d.left[i] -= clamp(a*value, d.bound[i]) - clamp(a*d.x[j], d.bound[i])
+		d.total[i] += clamp(a*value, d.bound(i)) - clamp(a*d.x[j], d.bound(i))
 	}
 	d.x[j] = value
 }
 
-// wanted returns how many more units of column j would help to cover, or would fit.
+// wanted returns how many more units of column j fit its rows and, unless it earns, can help to fill them.
 func (d *draft) wanted(j int) float64 {
-	room := d.room[j] - d.x[j]
-	rows, _ := d.a.Column(j)
-	if d.covering() {
-		units := 0.0
-		for k, i := range rows {
-			if a := d.a.At(d.a.Start[j] + int64(k)); a > 0 && d.short(i) {
-				units = max(units, d.left[i]/a, 1)
-			}
+	fit, help := d.room[j]-d.x[j], 0.0
+	for k := d.a.Start[j]; k < d.a.Start[j+1]; k++ {
+		i, a := d.a.Index[k], d.a.At(k)
+		if a == 0 {
+			continue
 		}
-		return min(math.Ceil(units), room)
-	}
-	for k, i := range rows {
-		if a := d.a.At(d.a.Start[j] + int64(k)); a > 0 {
-			if d.left[i] < a {
-				return 0
-			}
-			room = min(room, d.left[i]/a)
+		if spare := d.upper[i] - d.total[i]; spare < a {
+			return 0
+		} else if spare < a*fit {
+			fit = min(fit, spare/a)
+		}
+		if short := d.lower[i] - d.total[i]; short > noise*d.lower[i] && short > a*help {
+			help = max(short/a, 1)
 		}
 	}
-	return math.Floor(room)
+	if d.cost[j] < 0 {
+		return math.Floor(fit)
+	}
+	return min(math.Floor(fit), math.Ceil(help))
 }
 
 // raise adds as many as most units of column j, if they are wanted, and returns how many.
@@ -66,41 +84,38 @@ func (d *draft) raise(j int, most float64) float64 {
 	return units
 }
 
-// ranked is a column with a key to sort it by.
-type ranked struct {
-	key float64
-	col int
-}
-
-func sortRanked(columns []ranked) []ranked {
-	slices.SortFunc(columns, func(a, b ranked) int {
-		if order := cmp.Compare(a.key, b.key); order != 0 {
-			return order
+// remainder is the region in which each column j rises by as much of extra[j] as is wanted.
+func (d *draft) remainder(extra []float64) *region {
+	extra = slices.Clone(extra)
+	for j, most := range extra {
+		if most > 0 {
+			extra[j] = min(most, d.wanted(j))
 		}
-		return a.col - b.col
-	})
-	return columns
+	}
+	return d.region(d.x, extra)
 }
 
-// complete makes a feasible plan out of any x ≥ 0. It takes x's whole parts, then its fractions from
-// the largest down, then whatever else is still wanted, and last gives back what a cover can spare.
-func (p *program) complete(x []float64) plan {
-	d := p.newDraft()
+// complete rounds any x ≥ 0. It takes x's whole parts, and then its fractions from the largest down. A covering
+// or packing model also gets whatever else is still wanted, which always makes a feasible plan.
+func (m *model) complete(x []float64) plan {
+	d := m.newDraft(nil)
 	var fractions []ranked
 	for j, v := range x {
-		d.raise(j, math.Floor(v))
-		if !isWhole(v) {
-			fractions = append(fractions, ranked{math.Floor(v) - v, j})
+		whole := math.Floor(v + wholeTolerance)
+		if d.raise(j, whole); v > whole {
+			fractions = append(fractions, ranked{whole - v, j})
 		}
 	}
 	for _, f := range sortRanked(fractions) {
 		d.raise(f.col, 1)
 	}
-	d.fill()
-	if p.covering() {
+	if m.shape != twoSided {
+		d.fill()
+	}
+	if m.shape == covering {
 		d.trim(x)
 	}
-	return p.plan(d.x)
+	return m.plan(d.x)
 }
 
 // fill raises every column that is wanted, in order of cost for the share of the bounds that it takes.
@@ -113,11 +128,11 @@ func (d *draft) fill() {
 		}
 		share := 0.0
 		for k := d.a.Start[j]; k < d.a.Start[j+1]; k++ {
-			if i := d.a.Index[k]; d.short(i) {
-				share += min(d.a.At(k)*units, d.left[i]) / d.bound[i]
+			if i := d.a.Index[k]; d.left(i) > 0 {
+				share += min(d.a.At(k)*units, d.left(i)) / d.bound(i)
 			}
 		}
-		offers = append(offers, ranked{d.sign * d.cost[j] * units / share, j})
+		offers = append(offers, ranked{d.cost[j] * units / share, j})
 	}
 	for _, offer := range sortRanked(offers) {
 		d.raise(offer.col, math.Inf(1))
@@ -136,7 +151,7 @@ func (d *draft) trim(guide []float64) {
 		j, needed := b.col, 0.0
 		for k := d.a.Start[j]; k < d.a.Start[j+1] && needed < d.x[j]; k++ {
 			i, a := d.a.Index[k], d.a.At(k)
-			if without := d.left[i] + clamp(a*d.x[j], d.bound[i]); a > 0 && without > noise*d.bound[i] {
+			if without := d.lower[i] - d.total[i] + clamp(a*d.x[j], d.bound(i)); a > 0 && without > noise*d.lower[i] {
 				needed = max(needed, math.Ceil(without/a), 1)
 			}
 		}

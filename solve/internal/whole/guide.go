@@ -1,76 +1,102 @@
 package whole
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
-	// leastCore is the number of unused columns that a core takes however few rows there are.
+	// A value under negligible says less of a column than its reduced cost, as a first-order answer may have no zeros.
+	negligible = 0.05
+	// maxPrice keeps sums of prices finite.
+	maxPrice = 1e300
+	// usualDepth is the depth of a core, unless a search has reason for another.
+	usualDepth = 5
+	// leastCore is the number of unused columns that a core takes for each unit of depth, however few rows there are.
 	leastCore = 200
 	// coreNonzeros caps a core's memory, and keeps its offsets within 32 bits.
 	coreNonzeros = 1 << 25
-	// pricingDepth is the depth of the cores on which sharpen works.
-	pricingDepth = 5
 )
 
-// guide is what the LP says about a program.
+// guide is what the LP says about a model. Prices are positive on lower bounds and negative on upper ones.
+// The searches share one guide, and those that solve the LP further replace its contents between turns.
 type guide struct {
-	*program
+	*model
 	x, y []float64
-	// unused lists the columns with x = 0 by reduced cost, the most promising first.
+	// unused lists the columns with a negligible x by reduced cost, the most promising first.
 	unused []ranked
 	// bound is the Lagrangian bound of y. A plan that takes an unused column is worse than this by
 	// at least its reduced cost.
 	bound float64
+	// atVertex says that x is an optimal vertex.
+	atVertex bool
 }
 
-func (p *program) newGuide(x, y []float64) *guide {
-	g := &guide{program: p, x: x, y: y}
+// newGuide keeps x and y, and brings them within their bounds.
+func (m *model) newGuide(x, y []float64) *guide {
+	g := &guide{model: m, x: x, y: y, unused: make([]ranked, 0, len(x))}
+	size := 0.0
+	add := func(term float64) { g.bound, size = g.bound+term, size+math.Abs(term) }
 	for i, price := range y {
-		if math.IsInf(p.bound[i], 1) {
+		switch {
+		case price > 0 && isFinite(m.lower[i]):
+			add(price * m.lower[i])
+		case price < 0 && isFinite(m.upper[i]):
+			add(price * m.upper[i])
+		default:
 			y[i] = 0
-		} else {
-			g.bound += p.sign * price * p.bound[i]
 		}
 	}
-	size := math.Abs(g.bound)
-	for j, room := range p.room {
-		if x[j] = min(x[j], room); room == 0 {
+	for j, room := range m.room {
+		if x[j] = clamp(x[j], room); room == 0 {
 			continue
 		}
-		worth := 0.0
-		for k := p.a.Start[j]; k < p.a.Start[j+1]; k++ {
-			i, a := p.entry(k)
-			worth += a * y[i]
+		reduced := m.cost[j]
+		for k := m.a.Start[j]; k < m.a.Start[j+1]; k++ {
+			i, a := m.entry(k)
+			reduced -= a * y[i]
 		}
-		reduced := p.sign * (p.cost[j] - worth)
 		if reduced < 0 {
-			g.bound += reduced * room
-			size += worth * room
+			add(reduced * room)
+			size += math.Abs(m.cost[j]) * room
+		} else if !(reduced < maxPrice) {
+			size = math.Inf(1)
 		}
-		if x[j] == 0 {
+		if x[j] < negligible {
 			g.unused = append(g.unused, ranked{reduced, j})
 		}
 	}
-	if g.bound -= noise * size; math.IsNaN(g.bound) {
-		g.bound = math.Inf(-1)
+	if !(size < maxPrice) && slices.ContainsFunc(y, isNonzero) {
+		return m.newGuide(x, make([]float64, len(y)))
 	}
+	g.bound -= noise * size
 	sortRanked(g.unused)
 	return g
 }
 
-// core returns the room of the columns worth searching, and 0 for the rest. They are those that the
-// LP or the plan uses, and for each row the depth most promising others that could better the plan.
-func (g *guide) core(best plan, depth int) []float64 {
-	room := make([]float64, len(g.x))
+func (g *guide) newSearch(m method) search {
+	return map[method]search{
+		vertexMethod: vertex{g}, pricingMethod: pricing{g}, weightingMethod: weighting{g}, rebuildingMethod: rebuilding{g},
+		treesMethod: trees{g}, chainsMethod: ejection{g}, neighbourhoodsMethod: &neighbourhoods{g, firstWidth},
+	}[m]
+}
+
+// core returns the room of the columns worth searching, and 0 for the rest. They are those that the LP or
+// the plan uses, and for each row the depth most promising others that could better the plan.
+// It also says whether every column that could is among them.
+func (g *guide) core(best plan, depth int) (room []float64, complete bool) {
+	room, complete = make([]float64, len(g.x)), true
 	space := int64(coreNonzeros)
-	admit := func(j int) {
-		if length := g.a.Start[j+1] - g.a.Start[j] + 1; room[j] == 0 && length <= space {
+	admit := func(j int, wanted bool) {
+		if length := g.a.Start[j+1] - g.a.Start[j] + 1; wanted && room[j] == 0 && length <= space {
 			room[j], space = g.room[j], space-length
 		}
+		complete = complete && room[j] == g.room[j]
 	}
 	for _, used := range [][]float64{best.x, g.x} {
 		for j, v := range used {
-			if v > 0 {
-				admit(j)
+			if v >= negligible {
+				admit(j, true)
 			}
 		}
 	}
@@ -79,49 +105,42 @@ func (g *guide) core(best plan, depth int) []float64 {
 		if g.bound+column.key > best.value {
 			break
 		}
-		wanted := rank < leastCore
+		wanted := rank < depth*leastCore
 		rows, _ := g.a.Column(column.col)
 		for _, i := range rows {
 			wanted = wanted || int(offered[i]) < depth
 			offered[i]++
 		}
-		if wanted {
-			admit(column.col)
-		}
+		admit(column.col, wanted)
 	}
-	return room
+	if best.broken > 0 {
+		g.addShortest(room)
+	}
+	return room, complete
 }
 
-// sharpen carries on solving the LP, on a core that is priced afresh now and then, since the caller's
-// ε may be coarse. It returns the last guide and the best bound of any.
-func (g *guide) sharpen(best plan, target floor, m *meter) (*guide, floor) {
-	const pricings, epochs = 4, 5
-	share := m.left / pricings
-	for range pricings {
-		if target.reached(best.value) || !m.spend(g.size()) {
-			break
+// addShortest admits, for each row with a lower bound, the column that does least to other rows. Such
+// columns are often dear, like a penalty for going short, but may be the only way to a first plan.
+func (g *guide) addShortest(room []float64) {
+	shortest := slices.Repeat([]int{-1}, len(g.y))
+	length := func(j int) int64 { return g.a.Start[j+1] - g.a.Start[j] }
+	for _, column := range g.unused {
+		rows, _ := g.a.Column(column.col)
+		for _, i := range rows {
+			if g.lower[i] > 0 && (shortest[i] < 0 || length(column.col) < length(shortest[i])) {
+				shortest[i] = column.col
+			}
 		}
-		core := g.newDraft().restrict(g.core(best, pricingDepth))
-		if len(core.cols) == 0 {
-			break
-		}
-		x, y := gather(g.x, core.cols), gather(g.y, core.rows)
-		for range min(max(share/core.epochWork(), 1), epochs) {
-			core.relax(x, y, m)
-		}
-		if m.ctx.Err() != nil {
-			break
-		}
-		g = g.newGuide(scatter(x, core.cols, len(g.x)), scatter(y, core.rows, len(g.y)))
-		target.bound = max(target.bound, g.bound)
 	}
-	return g, target
+	for _, j := range shortest {
+		if j >= 0 {
+			room[j] = g.room[j]
+		}
+	}
 }
 
-func scatter(values []float64, at []int32, n int) []float64 {
-	spread := make([]float64, n)
-	for k, position := range at {
-		spread[position] = values[k]
-	}
-	return spread
+// coreRegion is the model on its core alone.
+func (g *guide) coreRegion(best plan, depth int) (r *region, complete bool) {
+	room, complete := g.core(best, depth)
+	return g.region(make([]float64, len(room)), room), complete
 }

@@ -2,99 +2,110 @@ package whole
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// window is how far one local search may move a value, either way.
-const window = 2
+// leeway loosens the bounds of a row, so that ten times 0.1 makes 1. The final check allows more.
+const leeway = 1e-10
 
-// coreDepths are tried in turn: a shallow core is searched faster, and a deep one misses less.
-var coreDepths = [...]int{5, 10, 3, 20}
-
-func roundLinear(ctx context.Context, problem *lp.Linear, x, y []float64, options Options) ([]float64, error) {
-	p, err := newProgram(problem)
+// roundLinear rounds a problem that minimises, maximises or has no costs, with a share of the usual effort.
+// It overwrites the LP's values x and its prices y, which are in the minimising sign.
+func roundLinear(ctx context.Context, p *lp.Linear, x, y []float64, sharedBy int64, options Options) ([]float64, error) {
+	least := make([]float64, len(p.Lower))
+	for j, lower := range p.Lower {
+		least[j] = math.Ceil(lower)
+		x[j] = max(x[j]-least[j], 0)
+	}
+	m, err := newModel(p, least)
 	if err != nil {
 		return nil, err
 	}
-	best := p.complete(x)
-	if ctx.Err() != nil {
-		return best.x, nil
+	best := m.complete(x)
+	if ctx.Err() == nil {
+		g := m.newGuide(x, y)
+		s := newScheduler(g, best, m.floor(), options)
+		s.offerBound(g.bound)
+		best = s.run(ctx, traits{m.shape, isNetwork(m.a), m.size(), sharedBy})
 	}
-	var costs divisor
-	for _, cost := range p.cost {
-		costs.add(cost)
+	if best.broken > 0 {
+		return nil, ErrNotFound
 	}
-	g := p.newGuide(x, y)
-	g, target := g.sharpen(best, floor{g.bound, costs.step}, newMeter(ctx, 2*attemptWork(p.size())))
-	return improve(ctx, best, g, target, p.size(), options).x, nil
+	for j, v := range least {
+		best.x[j] += v
+	}
+	return best.x, nil
 }
 
-// try begins with new dives. After that one lane rebuilds parts of the best plan, which suits large
-// problems with varied costs, and the other searches locally, which suits those with a weak LP.
-func (g *guide) try(at attempt) plan {
-	const restartEvery = 3
-	core := g.core(at.best, coreDepths[(at.round+at.lane)%len(coreDepths)])
-	if at.lane == 0 && at.round > 0 {
-		return g.rebuild(core, at)
+// newModel returns the problem in x − least, where least may be empty. It shares the problem's matrix.
+func newModel(p *lp.Linear, least []float64) (*model, error) {
+	m := &model{a: p.A, cost: p.Cost, room: make([]float64, p.A.Cols())}
+	if p.Goal == lp.Maximize {
+		m.cost = negated(p.Cost)
+	} else if p.Goal != lp.Minimize {
+		m.cost = make([]float64, len(m.room))
 	}
-	from := at.best
-	if at.round%restartEvery == 0 {
-		// The dive may use all the work, as an unfinished one is of little use, but pays only half.
-		m := newMeter(at.ctx, at.left)
-		from = g.dive(g.newDraft(), core, at.rng, m)
-		at.spend((at.left - m.left) / 2)
+	given := totals(p.A, least)
+	m.lower, m.upper = rowBounds(p, given)
+	for j := range m.room {
+		if m.room[j] = math.Floor(p.UpperAt(j)) - math.Ceil(p.LowerAt(j)); m.room[j] < 0 {
+			return nil, ErrNotFound
+		}
 	}
-	if at.floor.reached(from.value) || !at.spend(g.size()) {
-		return from
+	empty := m.newDraft(nil)
+	for j := range m.room {
+		if m.room[j] = empty.wanted(j); m.cost[j] < 0 && !isFinite(m.room[j]) {
+			return nil, ErrNoOptimum
+		}
+		m.room[j] = min(m.room[j], math.MaxFloat64)
 	}
-	return g.search(from, core, at)
+	for i, reach := range totals(m.a, m.room) {
+		if !(max(m.lower[i], 0) <= m.upper[i]) {
+			return nil, ErrNotFound
+		}
+		if exceeds(m.lower[i], reach) {
+			return nil, &ShortRowError{i, given[i] + reach, p.RowLowerAt(i)}
+		}
+	}
+	if !slices.ContainsFunc(m.upper, isFinite) && !slices.ContainsFunc(m.cost, isNegative) {
+		m.shape = covering
+	} else if !slices.ContainsFunc(m.lower, isFinite) && !slices.ContainsFunc(m.cost, isPositive) {
+		m.shape = packing
+	}
+	return m, nil
 }
 
-// rebuild takes random columns out of the best plan and dives on the hole, again and again.
-func (g *guide) rebuild(core []float64, at attempt) plan {
-	const leastFreed, mostFreed, passes = 0.1, 0.7, 8
-	best := at.best
-	for !at.floor.reached(best.value) && at.spend(passes*g.size()+setupWork) {
-		freed := leastFreed + (mostFreed-leastFreed)*at.rng.Float64()
-		d := g.newDraft()
-		for j, v := range best.x {
-			if v > 0 && at.rng.Float64() > freed {
-				d.set(j, v)
-			}
-		}
-		best = g.merge(best, g.dive(d, core, at.rng, at.meter))
+// rowBounds returns what the rows' bounds leave beside the given totals. Those of a row that has only whole
+// entries are rounded inwards.
+func rowBounds(p *lp.Linear, given []float64) (lower, upper []float64) {
+	fractional := make([]bool, p.A.Rows)
+	for k, value := range p.A.Value {
+		fractional[p.A.Index[k]] = fractional[p.A.Index[k]] || !isWhole(value)
 	}
-	return best
+	lower, upper = make([]float64, p.A.Rows), make([]float64, p.A.Rows)
+	for i, total := range given {
+		low, high := p.RowLowerAt(i)*(1-leeway), p.RowUpperAt(i)*(1+leeway)
+		if !fractional[i] {
+			low, high = math.Ceil(max(low, p.RowLowerAt(i)-0.5)), math.Floor(min(high, p.RowUpperAt(i)+0.5))
+		}
+		if lower[i], upper[i] = low-total, high-min(total, math.MaxFloat64); lower[i] <= 0 {
+			lower[i] = math.Inf(-1)
+		}
+	}
+	return lower, upper
 }
 
-// search runs a local search around a plan, over its own columns and the core's.
-func (p *program) search(from plan, core []float64, at attempt) plan {
-	d, extra := p.newDraft(), make([]float64, len(core))
-	space := int64(window * 2 * coreNonzeros)
-	for j, v := range from.x {
-		low, high := max(v-window, 0), max(min(v+window, core[j]), v)
-		length := int64(high-low) * (p.a.Start[j+1] - p.a.Start[j] + 1)
-		switch {
-		case p.cost[j] == 0:
-			low, high = p.room[j], p.room[j]
-		case high-low > 2*window || length > space: // Past 2⁵³, units cannot be counted.
-			low, high = v, v
-		default:
-			space -= length
+// isNetwork says whether each column joins a row of a first set to one of a second, with entries of 1.
+func isNetwork(a *lp.Matrix) bool {
+	lastSource, firstTarget := int32(-1), int32(a.Rows)
+	for j := range a.Cols() {
+		rows, values := a.Column(j)
+		if len(rows) != 2 || values != nil && (values[0] != 1 || values[1] != 1) {
+			return false
 		}
-		if extra[j] = high - low; low > 0 {
-			d.set(j, low)
-		}
+		lastSource, firstTarget = max(lastSource, rows[0]), min(firstTarget, rows[1])
 	}
-	near := d.restrict(extra)
-	start := gather(from.x, near.cols)
-	for k, j := range near.cols {
-		start[k] = min(max(start[k]-d.x[j], 0), near.room[k])
-	}
-	at.floor.bound -= p.plan(d.x).value
-	for k, units := range near.weightedSearch(start, at) {
-		d.x[near.cols[k]] += units
-	}
-	return p.merge(from, p.complete(d.x))
+	return lastSource < firstTarget
 }

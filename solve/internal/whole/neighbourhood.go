@@ -18,7 +18,23 @@ const (
 	tournament = 4
 	// treeWork is what the tree of one neighbourhood may spend.
 	treeWork = 20e6
+	// Making a region takes regionPasses over the larger model, and loading its LP loadPasses over the region.
+	regionPasses, loadPasses = 8, 40
 )
+
+// neighbourhoods rebuilds parts of the best plan with small trees, and remembers how wide a part they can search.
+type neighbourhoods struct {
+	*guide
+	width float64
+}
+
+func (g *neighbourhoods) take(t turn) bool {
+	r, _ := g.coreRegion(t.best, usualDepth)
+	c := r.crossed().newChains(r.narrow(t.best.x), gather(g.y, r.rows), t.seeds, t.meter)
+	g.width = c.rebuild(g.width, t.floor, t.Threads)
+	t.offer(g.plan(r.widen(c.x)))
+	return t.left <= 0
+}
 
 // rebuild is large-neighbourhood search. Each lane takes a unit from some columns that are near one another,
 // and searches a tree for a better way to fill the hole. A broken row may get no worse, and its weight rewards
@@ -37,7 +53,7 @@ func (c *chains) rebuild(width float64, goal floor, threads int) float64 {
 			holes[lane], seeds[lane] = c.hole(int(width)), c.rng.Uint64()
 		}
 		inLanes(threads, func(lane int) {
-			r := p.region(holes[lane], p.usefulAbove(holes[lane]))
+			r := p.newDraft(holes[lane]).remainder(p.room).crossed()
 			start := r.narrow(c.x)
 			trees[lane] = r.newTree(start, gather(y, r.rows), floor{step: step}.under(r.value(start)), step, newRand(seeds[lane], 0), newMeter(c.ctx, allowed))
 			trees[lane].search()
@@ -45,7 +61,7 @@ func (c *chains) rebuild(width float64, goal floor, threads int) float64 {
 		spent, from := int64(0), slices.Clone(c.x)
 		for _, t := range trees {
 			spent += allowed - t.left + regionPasses*c.size() + loadPasses*t.size() + setupWork
-			if width *= narrowing; t.complete {
+			if width *= narrowing; t.complete() {
 				width *= widening / narrowing
 			}
 			if t.best != nil {
@@ -85,9 +101,9 @@ func (c *chains) adopt(t *tree, from []float64) {
 	}
 }
 
-// elastic returns the problem with each broken row's bound moved to its total and its violation priced, and its prices.
-func (c *chains) elastic() (*mixed, []float64) {
-	p := &mixed{c.a, slices.Clone(c.cost), c.room, slices.Clone(c.lower), slices.Clone(c.upper)}
+// elastic returns the model with each broken row's bound moved to its total and its violation priced, and its prices.
+func (c *chains) elastic() (*model, []float64) {
+	p := &model{c.a, slices.Clone(c.cost), c.room, slices.Clone(c.lower), slices.Clone(c.upper), twoSided}
 	y := make([]float64, len(c.state))
 	for i, r := range c.state {
 		y[i] = r.price
@@ -102,19 +118,6 @@ func (c *chains) elastic() (*mixed, []float64) {
 		c.byRow.AddColumn(int(i), slope, p.cost)
 	}
 	return p, y
-}
-
-// usefulAbove returns how many units each column may usefully add to base.
-func (p *mixed) usefulAbove(base []float64) []float64 {
-	rest := &mixed{a: p.a, cost: p.cost, lower: p.totals(base), upper: make([]float64, len(p.upper))}
-	for i, total := range rest.lower {
-		rest.lower[i], rest.upper[i] = p.lower[i]-total, max(p.upper[i]-total, 0)
-	}
-	extra := make([]float64, len(base))
-	for j, room := range p.room {
-		extra[j] = min(room-base[j], rest.useful(j))
-	}
-	return extra
 }
 
 // hole returns x less a unit of each of so many columns, found by breadth-first search.

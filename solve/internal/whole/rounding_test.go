@@ -64,12 +64,13 @@ func wholeBounds(problem lp.Problem) lp.Problem {
 	for j, lower := range whole.Lower {
 		whole.Lower[j] = math.Ceil(lower)
 	}
-	if p.RowUpper != nil {
-		whole.RowUpper = scaled(p.RowUpper, 1+forgiven)
+	whole.RowUpper = slices.Clone(p.RowUpper)
+	for i := range whole.RowUpper {
+		whole.RowUpper[i] *= 1 + 1e-12
 	}
 	whole.RowLower = slices.Clone(p.RowLower)
 	for i := range whole.RowLower {
-		whole.RowLower[i] *= 1 - unreachable
+		whole.RowLower[i] *= 1 - leeway
 	}
 	return &whole
 }
@@ -94,6 +95,22 @@ func TestAnyGuideGivesAFeasiblePlanWhereOneExists(t *testing.T) {
 			}
 		}
 	})
+}
+
+// assign gives each client to its cheapest open facility, if it has one.
+func assign(p *lp.FacilityLocation, opened []float64) (shares []lp.Share) {
+	for i := range p.Pairs.Cols() {
+		best := int64(-1)
+		for k := p.Pairs.Start[i]; k < p.Pairs.Start[i+1]; k++ {
+			if opened[p.Pairs.Index[k]] > 0 && (best < 0 || p.Pairs.At(k) < p.Pairs.At(best)) {
+				best = k
+			}
+		}
+		if best >= 0 {
+			shares = append(shares, lp.Share{Client: int32(i), Facility: p.Pairs.Index[best], Value: 1})
+		}
+	}
+	return shares
 }
 
 // enumerate returns the best value of the plans with values up to most, or +Inf.

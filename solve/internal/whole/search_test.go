@@ -14,23 +14,23 @@ import (
 
 func closeTo(a, b float64) bool { return math.Abs(a-b) <= 1e-7*max(1, math.Abs(b)) }
 
-func programs(t *testing.T) map[string]*program {
-	all := map[string]*program{}
+func oneSidedModels(t *testing.T) map[string]*model {
+	all := map[string]*model{}
 	for name, problem := range map[string]*lp.Linear{
 		"cover": gen.Covering(2000, 1), "valued": gen.ValuedCovering(2000, 1),
 		"packing": gen.Packing(2000, 1), "matching": gen.Matching(2000, 1).Linear(),
 	} {
-		p, err := newProgram(problem)
+		p, err := newModel(problem, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		all[name] = p.newDraft().restrict(p.room).program
+		all[name] = p.newDraft(nil).remainder(p.room).model
 	}
 	return all
 }
 
 func TestCoverKeepsItsScoresTrue(t *testing.T) {
-	for name, p := range programs(t) {
+	for name, p := range oneSidedModels(t) {
 		x := p.complete(make([]float64, len(p.cost))).x
 		c, rng := p.newCover(x), rand.New(rand.NewPCG(1, 1))
 		for limit := 0.99 * c.cost; c.clock < 2000; {
@@ -40,10 +40,11 @@ func TestCoverKeepsItsScoresTrue(t *testing.T) {
 				c.step(limit, rng)
 			}
 		}
-		c.save(x, p.sign)
-		for i, total := range p.reach(x) {
-			if missed := p.sign*(p.bound[i]-total) > 0; missed != slices.Contains(c.short, int32(i)) {
-				t.Fatalf("%s: row %d has %v of %v, which the list of short rows denies", name, i, total, p.bound[i])
+		c.save(x)
+		sign, bound := p.side()
+		for i, total := range totals(p.a, x) {
+			if missed := sign*(bound[i]-total) > 0; missed != slices.Contains(c.short, int32(i)) {
+				t.Fatalf("%s: row %d has %v of %v, which the list of short rows denies", name, i, total, bound[i])
 			}
 		}
 		for j, u := range c.units {
@@ -65,8 +66,9 @@ func TestCoverKeepsItsScoresTrue(t *testing.T) {
 
 func TestMergeBeatsBothPlans(t *testing.T) {
 	gained := map[bool]bool{}
-	for name, p := range programs(t) {
+	for name, p := range oneSidedModels(t) {
 		rng := rand.New(rand.NewPCG(1, 1))
+		sign, bound := p.side()
 		base := p.complete(make([]float64, len(p.cost)))
 		varied := func() plan {
 			x := slices.Clone(base.x)
@@ -78,13 +80,13 @@ func TestMergeBeatsBothPlans(t *testing.T) {
 		for range 200 {
 			a, b := varied(), varied()
 			merged := p.merge(a, b)
-			for i, total := range p.reach(merged.x) {
-				if p.sign*(p.bound[i]-total) > tie*p.bound[i] {
-					t.Fatalf("%s: row %d has %v of %v", name, i, total, p.bound[i])
+			for i, total := range totals(p.a, merged.x) {
+				if sign*(bound[i]-total) > tie*bound[i] {
+					t.Fatalf("%s: row %d has %v of %v", name, i, total, bound[i])
 				}
 			}
 			if better := min(a.value, b.value); !closeTo(merged.value, better) {
-				if gained[p.covering()] = true; merged.value > better {
+				if gained[p.shape == covering] = true; merged.value > better {
 					t.Fatalf("%s: %v and %v merged into %v", name, a.value, b.value, merged.value)
 				}
 			}
@@ -92,52 +94,6 @@ func TestMergeBeatsBothPlans(t *testing.T) {
 	}
 	if len(gained) != 2 {
 		t.Error("for covering or for packing, no merge was better than both its plans")
-	}
-}
-
-func TestSiteMergeBeatsBothPlans(t *testing.T) {
-	p, rng := gen.FacilityLocation(20000, 1), rand.New(rand.NewPCG(1, 1))
-	base, gained := completeSites(p, make([]float64, len(p.Open))), false
-	varied := func() plan {
-		y := slices.Clone(base.x)
-		for range 4 {
-			y[rng.IntN(len(y))] = float64(rng.IntN(2))
-		}
-		return completeSites(p, y)
-	}
-	for range 50 {
-		a, b := varied(), varied()
-		merged, better := siteSearch{problem: p}.merge(a, b), min(a.value, b.value)
-		if !closeTo(merged.value, valueOf(p, lp.Vectors{Integer: merged.x, IntegerAssignment: assign(p, merged.x)})) || merged.value > better*(1+tie) {
-			t.Fatalf("%v and %v merged into %v, which is worse or untrue", a.value, b.value, merged.value)
-		}
-		gained = gained || !closeTo(merged.value, better)
-	}
-	if !gained {
-		t.Error("no merge was better than both its plans")
-	}
-}
-
-func TestSitingForeseesEachFlip(t *testing.T) {
-	p := gen.FacilityLocation(2000, 1)
-	for k, cost := range p.Pairs.Value {
-		p.Pairs.Value[k] = math.Round(cost/slices.Max(p.Open)*20) * slices.Max(p.Open) / 20 // Ties are the hard case.
-	}
-	s := newNetwork(t.Context(), p, func(int32) bool { return true }).newSiteTabu()
-	rng := rand.New(rand.NewPCG(1, 1))
-	for range 500 {
-		s.flip(s.sites[rng.IntN(len(s.sites))])
-		want, opened := 0.0, s.openings()
-		for j, y := range opened {
-			want += y * p.Open[j]
-		}
-		for i, alone := range s.alone {
-			_, cost := cheapestOpen(p, i, opened)
-			want += min(cost, alone)
-		}
-		if !closeTo(s.cost, want) {
-			t.Fatalf("the running cost is %v and the true one %v", s.cost, want)
-		}
 	}
 }
 

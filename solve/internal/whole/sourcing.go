@@ -14,6 +14,9 @@ const leftOut = -1
 // fitMargin lets a load that fills a capacity exactly pass it by its rounding.
 const fitMargin = 1 + 1e-12
 
+// mostCost keeps the cost of a pair finite, as only a client that is missed may cost +Inf.
+const mostCost = 1e290
+
 // sourcingProblem is facility location with any of its optional fields, in whole numbers: each client has a
 // single source, or is left out.
 type sourcingProblem struct {
@@ -215,24 +218,18 @@ func (s *sourcing) commit() {
 	s.moved, s.resized, s.touched, s.pending, s.pinned = s.moved[:0], s.resized[:0], s.touched[:0], s.pending[:0], leftOut
 }
 
-// plan lists the openings and then each client's facility. One that is not feasible has a value over
-// mostCost, which grows with the clients that it misses.
+// plan lists the openings and then each client's facility. A client that it misses counts as a broken limit.
 func (s *sourcing) plan() plan {
-	p := plan{x: make([]float64, 0, len(s.depots)+len(s.clients))}
+	p := plan{x: make([]float64, 0, len(s.depots)+len(s.clients)), broken: s.missing}
 	for j, d := range s.depots {
 		p.x, p.value = append(p.x, d.units), p.value+d.units*s.opening[j]
 	}
 	for _, c := range s.clients {
 		p.x, p.value = append(p.x, float64(c.site)), p.value+c.cost
 	}
-	if p.value = min(p.value, mostCost); s.missing > 0 {
-		p.value = mostCost * float64(1+s.missing)
-	}
 	s.work += int64(len(p.x))
 	return p
 }
-
-const mostCost = 1e290
 
 // restore is the inverse of plan. It leaves out a client whose pair the network lacks.
 func (q *sourcingProblem) restore(p plan) *sourcing {

@@ -34,25 +34,11 @@ func (s annealing) run(at attempt) plan {
 	for sinceKept := int64(0); len(s.clients) > 0 && !at.floor.reached(best.value) && at.spend(s.work); {
 		sinceKept, s.work = sinceKept+s.work, 20
 		s.tryMove(first * float64(at.left) / work * s.rng.ExpFloat64())
-		if sinceKept >= int64(len(best.x)) && s.value() < best.value*(1-tie) {
+		if sinceKept >= int64(len(best.x)) && (s.missing < best.broken || s.missing == 0 && s.cost < best.value*(1-tie)) {
 			best, sinceKept = better(best, s.plan()), 0
 		}
 	}
 	return better(best, s.plan())
-}
-
-func (s *sourcing) value() float64 {
-	if s.missing > 0 {
-		return mostCost * float64(1+s.missing)
-	}
-	return s.cost
-}
-
-func better(a, b plan) plan {
-	if a.value < b.value {
-		return a
-	}
-	return b
 }
 
 // tryMove keeps a move that misses fewer clients, or no more and costs at most tolerance more.

@@ -28,30 +28,28 @@ type sourcingSearch struct {
 	firstWeight float64
 }
 
-func roundSourcing(ctx context.Context, p *lp.FacilityLocation, y, v []float64, options Options) (lp.Vectors, error) {
+func roundSiting(ctx context.Context, p *lp.FacilityLocation, y, v []float64, options Options) (lp.Vectors, error) {
 	q := newSourcingProblem(p)
 	if q == nil {
 		return lp.Vectors{}, ErrNotFound
 	}
 	m := &sourcingSearch{sourcingProblem: q, y: y}
-	target := m.readPrices(p, v)
-	best := plan{value: math.Inf(1)}
+	s := newScheduler(m, plan{broken: math.MaxInt}, m.readPrices(p, v), options)
 	// The far pairs come in only where the near ones give no plan at all.
 	for _, reach := range [...]float64{openingsInReach, math.Inf(1)} {
 		whole := m.link(p, reach)
-		best = better(best, m.roundOpenings(newRand(options.Seed, math.MaxUint64)).plan())
 		if m.strandsClient() {
 			break
 		}
-		best = improve(ctx, best, m, target, p.Pairs.Nonzeros()+int64(len(best.x)), options)
-		if best.value <= mostCost || whole {
+		s.offer(m.roundOpenings(s.seeds).plan())
+		if best := s.run(ctx, traits{shape: sites, size: p.Pairs.Nonzeros() + int64(len(s.best.x)), sharedBy: 1}); best.broken == 0 {
+			return q.vectors(best), nil
+		}
+		if whole {
 			break
 		}
 	}
-	if best.value > mostCost {
-		return lp.Vectors{}, ErrNotFound
-	}
-	return q.vectors(best), nil
+	return lp.Vectors{}, ErrNotFound
 }
 
 // vectors shuts the facilities that nobody uses, which the search may keep if they are free.
@@ -129,19 +127,22 @@ func (m *sourcingSearch) strandsClient() bool {
 	return false
 }
 
-// try carries on from the best plan. Every other round one lane starts afresh instead.
-func (m *sourcingSearch) try(at attempt) plan {
-	var s *sourcing
-	if at.lane > 0 && at.round%2 == 0 {
-		s = m.roundOpenings(at.rng)
-	} else {
-		s = m.restore(at.best)
-	}
-	s.work = 0
-	return annealing{descent{s, m.firstWeight}, m.appeal, at.rng}.run(at)
-}
+func (m *sourcingSearch) newSearch(method) search { return m }
+func (*sourcingSearch) merge(a, b plan) plan      { return better(a, b) }
 
-func (*sourcingSearch) merge(a, b plan) plan { return better(a, b) }
+func (m *sourcingSearch) take(t turn) bool {
+	t.attempt(func(at attempt) plan {
+		var s *sourcing
+		if at.afresh() {
+			s = m.roundOpenings(at.rng)
+		} else {
+			s = m.restore(at.best)
+		}
+		s.work = 0
+		return annealing{descent{s, m.firstWeight}, m.appeal, at.rng}.run(at)
+	})
+	return true
+}
 
 // roundOpenings makes a plan of the LP's openings, which may miss clients. It walks from each fractional
 // facility to a neighbour, and whenever the fractions on its way add up to 1 opens the largest of them.

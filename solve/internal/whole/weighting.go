@@ -5,15 +5,61 @@ import (
 	"math/rand/v2"
 )
 
-// longestRest is the most steps for which a dropped unit is passed over.
-const longestRest = 3
+const (
+	// longestRest is the most steps for which a dropped unit is passed over.
+	longestRest = 3
+	// window is how far one local search may move a value, either way.
+	window = 2
+)
+
+// weighting searches a covering or packing model locally, around the best plan or a new dive.
+type weighting struct{ *guide }
+
+func (g weighting) take(t turn) bool {
+	t.attempt(func(at attempt) plan {
+		from, core := at.best, g.variedCore(at)
+		if at.turn == 0 || at.afresh() {
+			// The dive may use all the work, as an unfinished one is of little use, but pays only half.
+			m := newMeter(at.ctx, at.left)
+			from = g.dive(g.newDraft(nil), core, at.rng, m)
+			at.spend((at.left - m.left) / 2)
+		}
+		if at.floor.reached(from.value) || !at.spend(g.size()) {
+			return from
+		}
+		r := g.around(from, core)
+		at.floor.bound -= g.value(r.base)
+		return g.merge(from, g.complete(r.widen(r.weightedSearch(r.narrow(from.x), at))))
+	})
+	return true
+}
+
+// around returns the region within the window of a plan, over its own columns and the core's.
+func (m *model) around(p plan, core []float64) *region {
+	base, extra := make([]float64, len(core)), make([]float64, len(core))
+	space := int64(window * 2 * coreNonzeros)
+	for j, v := range p.x {
+		low, high := max(v-window, 0), max(min(v+window, core[j]), v)
+		length := int64(high-low) * (m.a.Start[j+1] - m.a.Start[j] + 1)
+		switch {
+		case m.cost[j] == 0:
+			low, high = m.room[j], m.room[j]
+		case high-low > 2*window || length > space: // Past 2⁵³, units cannot be counted.
+			low, high = v, v
+		default:
+			space -= length
+		}
+		base[j], extra[j] = low, high-low
+	}
+	return m.newDraft(base).remainder(extra)
+}
 
 // weightedSearch is row-weighting local search from the feasible values x, which it overwrites with
 // the best that it finds. It stays just cheaper than the best cover so far, and raises the weights of
 // the rows that are then short until a move mends them.
-func (p *program) weightedSearch(x []float64, at attempt) []float64 {
-	c := p.newCover(x)
-	offset := p.plan(x).value - c.cost
+func (m *model) weightedSearch(x []float64, at attempt) []float64 {
+	c := m.newCover(x)
+	offset := m.value(x) - c.cost
 	limit := c.cost * (1 + tie)
 	for at.spend(c.takeWork()) {
 		if len(c.short) > 0 {
@@ -21,7 +67,7 @@ func (p *program) weightedSearch(x []float64, at attempt) []float64 {
 			continue
 		}
 		if c.cost <= limit {
-			c.save(x, p.sign)
+			c.save(x)
 			if at.floor.reached(c.cost + offset) {
 				break
 			}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/internal/testing/oracle"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -65,32 +66,56 @@ func TestANetworkIsRoundedToTheLPOptimum(t *testing.T) {
 	}
 }
 
-// Each method must work alone, as the others would hide its failure.
-func TestEachMethodComesNearTheBoundOfATightAssignment(t *testing.T) {
-	p, err := newMixed(allocation(newRand(1, 1), 100, 8, 8, 30))
+// alone gives one search one turn on p, after the one that solves the LP. It returns the plans before and after.
+func alone(t *testing.T, p *lp.Linear, solver, searcher method, threads int) (first plan, s *scheduler) {
+	m, err := newModel(p, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	guide, err := p.newGuide(make([]float64, len(p.cost)), make([]float64, len(p.lower))).sharpen(t.Context(), math.MaxInt64, 0)
-	if guide == nil {
+	g := m.newGuide(make([]float64, len(m.cost)), make([]float64, len(m.lower)))
+	s = newScheduler(g, m.complete(g.x), m.floor(), Options{Threads: threads})
+	g.newSearch(solver).take(turn{s, newMeter(t.Context(), unlimited), 0})
+	first = s.best
+	g.newSearch(searcher).take(turn{s, newMeter(t.Context(), 30e6), 0})
+	return first, s
+}
+
+// Each search must work alone, as the others would hide its failure.
+func TestEachSearchComesNearTheBoundAtAnyThreadCount(t *testing.T) {
+	tight, cover, matching := allocation(newRand(1, 1), 100, 8, 8, 30), gen.Covering(5000, 1), gen.Matching(5000, 1).Linear()
+	for _, c := range []struct {
+		problem          *lp.Linear
+		solver, searcher method
+	}{
+		{tight, vertexMethod, treesMethod}, {tight, vertexMethod, chainsMethod}, {tight, vertexMethod, neighbourhoodsMethod},
+		{cover, pricingMethod, weightingMethod}, {cover, pricingMethod, rebuildingMethod},
+		{matching, pricingMethod, weightingMethod}, {matching, pricingMethod, rebuildingMethod},
+	} {
+		first, s := alone(t, c.problem, c.solver, c.searcher, 1)
+		most := s.floor.bound + 0.03*math.Abs(s.floor.bound)
+		if first.value <= most {
+			t.Fatalf("%s: the first plan is good enough already", c.searcher)
+		}
+		if s.best.value > most {
+			t.Errorf("%s: got %v with %d rows broken, and the bound is %v", c.searcher, s.best.value, s.best.broken, s.floor.bound)
+		}
+		if _, other := alone(t, c.problem, c.solver, c.searcher, 2); !slices.Equal(s.best.x, other.best.x) {
+			t.Errorf("%s: the plan depends on the threads", c.searcher)
+		}
+	}
+}
+
+func TestATreeWhoseSimplexFailsProvesNothing(t *testing.T) {
+	m, err := newModel(allocation(newRand(1, 1), 12, 3, 3, 30), nil)
+	if err != nil {
 		t.Fatal(err)
 	}
-	for name, take := range map[string]func(*mixedSearch, int64) bool{
-		"trees": (*mixedSearch).trees, "chains": (*mixedSearch).ejectionChains, "neighbourhoods": (*mixedSearch).neighbourhoods,
-	} {
-		var plans [][]float64
-		for _, threads := range []int{1, 2} {
-			s := &mixedSearch{mixedGuide: guide, ctx: t.Context(), options: Options{Threads: threads}, goal: floor{guide.bound, 1}, width: firstWidth}
-			if s.best, s.broken = p.plan(p.nearest(guide.x)); s.broken == 0 {
-				t.Fatal("the LP alone gives a plan")
-			}
-			if take(s, 30e6); s.best.value > 1.03*guide.bound {
-				t.Errorf("%s: got %v with %d rows broken, and the bound is %v", name, s.best.value, s.broken, guide.bound)
-			}
-			plans = append(plans, s.best.x)
-		}
-		if !slices.Equal(plans[0], plans[1]) {
-			t.Errorf("%s: the plan depends on the threads", name)
+	r := m.region(make([]float64, len(m.cost)), m.room).crossed()
+	for memory, enough := range map[int64]bool{factorBytes: true, 1: false} {
+		tree := r.newTree(make([]float64, len(r.cols)), make([]float64, len(r.rows)), math.Inf(1), 1, newRand(1, 1), newMeter(t.Context(), 1e9))
+		tree.lp = r.newSimplex(memory, tree.meter)
+		if tree.search(); tree.complete() != enough || (tree.best != nil) != enough || tree.left <= 0 {
+			t.Errorf("with %d bytes: complete is %v, with the plan %v and %d work left", memory, tree.complete(), tree.best, tree.left)
 		}
 	}
 }
