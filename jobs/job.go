@@ -123,7 +123,7 @@ func (j *job) loadAndSolve(ctx, work context.Context) error {
 		return j.checkpoint(ctx, certificate, vectors)
 	}
 	if result.unrounded && result.Status == certify.Solved {
-		return j.saveUnrounded(ctx, certificate, vectors)
+		return j.saveUnrounded(ctx, certificate, vectors, result.roundingFault)
 	}
 	return j.publish(ctx, certificate, vectors)
 }

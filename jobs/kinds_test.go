@@ -74,8 +74,8 @@ func TestAnLPThatMayHaveNoPlanIsPublishedWithoutOne(t *testing.T) {
 	bounds := []float64{1}
 	for problem, waits := range map[*lp.Linear]bool{{RowLower: bounds}: true, {RowLower: bounds, RowUpper: bounds}: false} {
 		var a answer
-		if err := new(job).withoutPlan(&arrowmat.Model{Problem: problem}, &a, solve.ErrNoTimeToRound); err != nil || a.unrounded != waits {
-			t.Errorf("out of time, %+v gives %v and unrounded is %v", problem, err, a.unrounded)
+		if new(job).withoutPlan(&arrowmat.Model{Problem: problem}, &a, solve.ErrNoTimeToRound); a.roundingFault != nil || a.unrounded != waits {
+			t.Errorf("out of time, %+v gives %v and unrounded is %v", problem, a.roundingFault, a.unrounded)
 		}
 	}
 }

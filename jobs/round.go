@@ -3,21 +3,25 @@ package jobs
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/batchlp/batchlp/arrowmat"
+	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
+// roundResult is a variable so that a test can make it fail.
+var roundResult = solve.Round
+
 // round adds a whole-number plan to a. Where there is none, the LP's answer stands with a warning.
 //
 // People have acted on the plan of a warm start. So if it still keeps every limit, it stays while it is
 // within ε of the bound, and after that until the search has a better one.
-func (j *job) round(ctx context.Context, model *arrowmat.Model, start lp.Vectors, a *answer) error {
+func (j *job) round(ctx context.Context, model *arrowmat.Model, start lp.Vectors, a *answer) {
 	j.enter(Rounding)
 	j.batch.heap.Settle(model.Memory)
 	started := time.Now()
@@ -25,14 +29,15 @@ func (j *job) round(ctx context.Context, model *arrowmat.Model, start lp.Vectors
 	hasNoObjective := math.IsNaN(earlier.Objective)
 	stays := usable && (hasNoObjective || earlier.Gap <= j.settings.Epsilon)
 	if !stays {
-		err := solve.Round(ctx, model.Problem, a.Result, solve.RoundOptions{Seed: j.settings.Seed, Threads: j.threads, SpareMemory: j.spareMemory(model)})
+		err := roundResult(ctx, model.Problem, a.Result, solve.RoundOptions{Seed: j.settings.Seed, Threads: j.threads, SpareMemory: j.spareMemory(model)})
 		if err == nil {
 			a.integer, err = certify.CheckInteger(model.Problem, a.Vectors, a.Bound)
 		}
 		foundNone := errors.Is(err, solve.ErrNoPlanFound) || errors.Is(err, solve.ErrNoTimeToRound)
 		stays = usable && (foundNone || err == nil && (earlier.Gap < a.integer.Gap || earlier.Objective == a.integer.Objective))
 		if err != nil && !stays {
-			return j.withoutPlan(model, a, err)
+			j.withoutPlan(model, a, err)
+			return
 		}
 	}
 	if stays {
@@ -42,7 +47,6 @@ func (j *job) round(ctx context.Context, model *arrowmat.Model, start lp.Vectors
 		j.warn("time_limit cut the search for a whole-number solution short; with more time and --force it may improve")
 	}
 	a.Stages = append(a.Stages, solve.Stage{Name: string(Rounding), Elapsed: time.Since(started)})
-	return nil
 }
 
 // earlierPlan measures the start's whole-number plan against today's problem and bound.
@@ -54,8 +58,8 @@ func earlierPlan(problem lp.Problem, start lp.Vectors, a *answer) (report certif
 	return report, err == nil
 }
 
-// withoutPlan makes a warning of each reason to have no plan that is not a fault.
-func (j *job) withoutPlan(model *arrowmat.Model, a *answer, err error) error {
+// withoutPlan makes a warning of each reason to have no plan.
+func (j *job) withoutPlan(model *arrowmat.Model, a *answer, err error) {
 	outOfTime := errors.Is(err, solve.ErrNoTimeToRound)
 	a.unrounded = outOfTime && !mayHaveNoPlan(model.Problem)
 	switch short, isShort := errors.AsType[*solve.NoPlanError](err); {
@@ -70,9 +74,18 @@ func (j *job) withoutPlan(model *arrowmat.Model, a *answer, err error) error {
 	case a.unrounded, errors.Is(err, solve.ErrNothingToRound), errors.Is(err, solve.ErrNoPlanFound):
 		j.warn("nothing was rounded: %v", err)
 	default:
-		return fmt.Errorf("rounding: %w", err)
+		a.unrounded, a.roundingFault = true, err
+		a.Integer, a.IntegerAssignment, a.integer = nil, nil, certify.IntegerReport{Objective: math.NaN(), Gap: math.NaN()}
+		summary, _, _ := strings.Cut(err.Error(), "\n")
+		j.warn("nothing was rounded, because of an internal fault: %s", summary)
 	}
-	return nil
+}
+
+// faultInRounding is the error of a job whose solved LP was saved as that run, for want of its plan.
+func faultInRounding(run string, cause error) error {
+	return fault.Internal.Errorf("the LP is solved and saved as run %s, but nothing was published, because rounding it failed. "+
+		"A rerun starts from that run and rounds again. With another `seed` or `round: false` the job solves anew, and may avoid the fault. "+
+		"Please report this: %w", run, cause)
 }
 
 // mayHaveNoPlan is true where limits press from both sides. No amount of time is then sure to give

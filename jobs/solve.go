@@ -22,8 +22,9 @@ import (
 type answer struct {
 	*solve.Result
 	integer certify.IntegerReport
-	// unrounded says that time ran out before the plan that the manifest asks for.
-	unrounded bool
+	// unrounded says that the plan that the manifest asks for is still owed: time ran out, or there was a roundingFault.
+	unrounded     bool
+	roundingFault error
 }
 
 // roundingShare is the part of the remaining time that the LP must leave for rounding.
@@ -53,9 +54,9 @@ func (j *job) solve(ctx, work context.Context, model *arrowmat.Model, start lp.V
 	}
 	a := answer{Result: result, integer: certify.IntegerReport{Objective: math.NaN(), Gap: math.NaN()}}
 	if j.settings.Round && ctx.Err() == nil {
-		err = j.round(work, model, start, &a)
+		j.round(work, model, start, &a)
 	}
-	return a, err
+	return a, nil
 }
 
 // spareMemory is what the job's share of the memory leaves beside its estimate, or 0 where no limit is known.

@@ -30,9 +30,12 @@ func (j *job) checkpoint(ctx context.Context, c *results.Certificate, vectors []
 
 // saveUnrounded keeps a solved LP that lacks its plan as a checkpoint. Committed, it would pass for finished,
 // and no rerun would round it. It always returns an error.
-func (j *job) saveUnrounded(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
+func (j *job) saveUnrounded(ctx context.Context, c *results.Certificate, vectors []results.Vector, roundingFault error) error {
 	if err := j.save(ctx, c, vectors); err != nil {
 		return err
+	}
+	if roundingFault != nil {
+		return faultInRounding(c.Run, roundingFault)
 	}
 	return fmt.Errorf("%w after %s, with the LP solved but not rounded; its vectors are saved as run %s, and the next attempt starts from them",
 		errTimeLimit, j.settings.TimeLimit, c.Run)

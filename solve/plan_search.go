@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"time"
 
 	"github.com/batchlp/batchlp/solve/certify"
@@ -24,7 +25,13 @@ type foundPlan struct {
 	err      error
 }
 
-func (s planSearch) run(ctx context.Context) foundPlan {
+// run turns a panic into an error, so that a fault in the search does not take the LP's answer with it.
+func (s planSearch) run(ctx context.Context) (found foundPlan) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			found = foundPlan{err: fmt.Errorf("the search broke down: %v\n%s", cause, debug.Stack())}
+		}
+	}()
 	problem := s.problem
 	if linear := lp.AsLinear(problem, nil); linear != nil {
 		problem = linear
@@ -39,11 +46,13 @@ func (s planSearch) run(ctx context.Context) foundPlan {
 		return foundPlan{err: ErrNoTimeToRound}
 	case errors.Is(err, whole.ErrNotFound):
 		return foundPlan{err: ErrNoPlanFound}
-	case err != nil:
+	case errors.Is(err, whole.ErrNoOptimum):
 		return foundPlan{err: ErrNothingToRound}
+	case err != nil:
+		return foundPlan{err: err}
 	}
 	if _, err := certify.CheckInteger(problem, plan, s.bound); err != nil {
-		return foundPlan{err: fmt.Errorf("rounding failed its own check: %w", err)}
+		return foundPlan{err: fmt.Errorf("the plan failed its check: %w", err)}
 	}
 	return foundPlan{Vectors: plan, cutShort: cutShort}
 }

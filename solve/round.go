@@ -60,7 +60,8 @@ func CanRound(problem lp.Problem) error {
 // it returns at once, and a pass that was under way may go on reading problem and result's vectors for a while.
 //
 // On an error, result is unchanged and its LP answer stands. Besides the refusals of [CanRound],
-// expect [ErrNothingToRound], [ErrNoTimeToRound], [ErrNoPlanFound] and *[NoPlanError].
+// expect [ErrNothingToRound], [ErrNoTimeToRound], [ErrNoPlanFound] and *[NoPlanError]. Any other error for a valid
+// problem is a fault in the search.
 func Round(ctx context.Context, problem lp.Problem, result *Result, options RoundOptions) error {
 	return roundFrom(ctx, problem, result, options, quickNonzeros)
 }

@@ -25,7 +25,7 @@ func BenchmarkRound(b *testing.B) {
 		{"scp41", arrowmat.Covering, 433},
 		{"rail507", arrowmat.Covering, 182},
 		{"scpnrh1", arrowmat.Covering, 67},
-		{"gap", arrowmat.Mixed, 97_141 * 1.005},
+		{"gap", arrowmat.Mixed, 97_034 * 1.005},
 		{"air04", arrowmat.Mixed, 56_137 * 1.03},
 		{"nw04", arrowmat.Mixed, 16_862 * 1.02},
 		{"rota-capped", arrowmat.Mixed, 279_962.67 * 1.01},

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/testing/gen"
@@ -103,6 +104,37 @@ func TestRoundRefusesInfeasibleAndUnboundedResults(t *testing.T) {
 		if err := solve.Round(t.Context(), problem, solveToRound(t, problem), solve.RoundOptions{}); !errors.Is(err, solve.ErrNothingToRound) {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+// faulty is a context that panics once it has been asked a set number of times, which the search does from every goroutine.
+type faulty struct {
+	context.Context
+	left atomic.Int64
+}
+
+func (c *faulty) Err() error {
+	if c.left.Add(-1) < 0 {
+		panic("a fault")
+	}
+	return nil
+}
+
+func TestAPanicInTheSearchIsAnErrorAndLeavesTheResult(t *testing.T) {
+	problem := gen.ValuedCovering(5000, 1)
+	result := solveToRound(t, problem)
+	before, inLane := fmt.Sprint(*result), false
+	for polls := int64(0); polls < 200; polls += 1 + polls {
+		ctx := &faulty{Context: t.Context()}
+		ctx.left.Store(polls)
+		err := solve.Round(ctx, problem, result, solve.RoundOptions{Threads: 2})
+		if err == nil || !strings.Contains(err.Error(), "a fault") || fmt.Sprint(*result) != before {
+			t.Fatalf("after %d polls: got %v and the plan %v", polls, err, result.Integer)
+		}
+		inLane = inLane || strings.Contains(err.Error(), "errgroup")
+	}
+	if !inLane {
+		t.Error("no panic came from a lane")
 	}
 }
 
