@@ -46,21 +46,20 @@ func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []res
 	if err != nil && j.hasEnded(writing) && j.batch.isInterrupted(ctx) {
 		return interrupted(ctx, "writing did not finish in time")
 	}
-	if err == nil {
-		j.prune(ctx)
-	}
+	j.prune(ctx) // After a failure too, which may be for lack of the space that old runs take.
 	return err
 }
 
 // keepCommitted ends a job with the result that is there, finishing what a killed run may have left undone.
 func (j *job) keepCommitted(ctx context.Context) error {
 	j.outcome.Certificate, j.outcome.Unchanged, j.outcome.Warnings = j.committed, true, j.committed.Warnings
-	if err := j.output.Mend(ctx); err != nil && j.batch.isInterrupted(ctx) {
+	err := j.output.Mend(ctx)
+	if err != nil && j.batch.isInterrupted(ctx) {
 		return interrupted(ctx, "the result stands")
-	} else if err != nil {
+	}
+	if j.prune(ctx); err != nil {
 		return fmt.Errorf("the result is up to date, but its copy in latest/ could not be checked: %w", err)
 	}
-	j.prune(ctx)
 	return nil
 }
 

@@ -3,6 +3,7 @@ package results
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -25,29 +26,29 @@ type runFiles struct {
 
 // Prune keeps keep results, which are the committed one and the newest others, and deletes older runs
 // and those that were never finished. It spares the checkpoint, runs younger than GracePeriod and every
-// file that batchlp did not write. A keep of 0 keeps everything. It returns the ids of the deleted runs.
+// file that batchlp did not write. A keep of 0 keeps every result. It returns the ids of the deleted runs.
 func (o *Output) Prune(ctx context.Context, keep int) ([]string, error) {
 	return ranks.FromFirst(o.ranks, func() ([]string, error) { return o.alone().prune(ctx, keep) })
 }
 
 func (o *Output) prune(ctx context.Context, keep int) ([]string, error) {
 	if keep <= 0 {
-		return nil, nil
+		keep = math.MaxInt
 	}
 	cutoff := time.Now().Add(-GracePeriod)
-	runs, err := o.listRuns(ctx)
+	runs, err := o.listRuns(ctx, runsFolder)
 	if err != nil {
 		return nil, err
 	}
 	// The certificates are read after the listing, so a run that is committed meanwhile is seen.
-	committed, err := o.Committed(ctx)
-	if fault.KindOf(err) == fault.Missing {
-		return nil, nil
-	}
-	if err != nil {
+	switch committed, err := o.Committed(ctx); {
+	case err == nil:
+		delete(runs, committed.Run)
+	case fault.KindOf(err) == fault.Missing:
+		keep = math.MaxInt
+	default:
 		return nil, err
 	}
-	delete(runs, committed.Run)
 	if checkpoint, err := o.Checkpoint(ctx); err == nil {
 		delete(runs, checkpoint.Run)
 	} else if !isAbsentOrBroken(err) {
@@ -67,13 +68,38 @@ func (o *Output) prune(ctx context.Context, keep int) ([]string, error) {
 	return pruned, o.sweepPartials(ctx, cutoff)
 }
 
-func (o *Output) listRuns(ctx context.Context) (map[string]runFiles, error) {
+// discardTime bounds the tidying after a failure, which may have been the end of the context.
+const discardTime = 3 * time.Second
+
+// discard deletes what a failed write has left of its run, or each retry on a full disk would leave more.
+// What it cannot delete is left to Prune.
+func (o *Output) discard(ctx context.Context, run string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), discardTime)
+	defer cancel()
+	if runs, err := o.listRuns(ctx, runPath(run, "")); err == nil {
+		_ = o.deleteAll(ctx, runs[run].uris)
+	}
+}
+
+// discardUnnamed is discard after a failure to write the file that would name the run. On S3 that write
+// may yet take effect, so the run stays.
+func (o *Output) discardUnnamed(ctx context.Context, name, run string) {
+	if store.IsS3(o.URI(name)) {
+		return
+	}
+	if c, _, err := o.current(context.WithoutCancel(ctx), name); err == nil && (c == nil || c.Run != run) {
+		o.discard(ctx, run)
+	}
+}
+
+// listRuns lists all runs or one, by its path in the output.
+func (o *Output) listRuns(ctx context.Context, path string) (map[string]runFiles, error) {
 	folder := o.URI(runsFolder)
-	listed, err := o.store.List(ctx, folder)
+	listed, err := o.store.List(ctx, o.URI(path))
 	runs := make(map[string]runFiles)
 	for _, obj := range listed {
-		path, _ := store.Rel(folder, obj.URI)
-		id, name, _ := strings.Cut(path, "/")
+		below, _ := store.Rel(folder, obj.URI)
+		id, name, _ := strings.Cut(below, "/")
 		run := runs[id]
 		switch {
 		case !runPattern.MatchString(id):

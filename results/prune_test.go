@@ -1,11 +1,18 @@
 package results_test
 
 import (
+	"context"
+	"errors"
+	"io"
 	"os"
 	"slices"
+	"strings"
+	"syscall"
 	"testing"
 	"time"
 
+	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/internal/testing/testenv"
 	"github.com/batchlp/batchlp/results"
 )
 
@@ -79,5 +86,68 @@ func TestPruneLeavesOtherPeoplesFiles(t *testing.T) {
 		if _, kept := files[path]; kept != slices.Contains(theirs, path) {
 			t.Errorf("%s: kept is %v", path, kept)
 		}
+	}
+}
+
+// onFullDisk fails every write of a file with that ending. Deletes still work.
+func (f folder) onFullDisk(ending string) folder {
+	return open(f.t, fullStore{f.store, ending}, f.URI(""))
+}
+
+type fullStore struct {
+	store.Store
+	ending string
+}
+
+func (s fullStore) Put(ctx context.Context, uri string, body io.Reader, when store.Condition) error {
+	if strings.HasSuffix(uri, s.ending) {
+		return syscall.ENOSPC
+	}
+	return s.Store.Put(ctx, uri, body, when)
+}
+
+func TestAFailedWriteLeavesNoRun(t *testing.T) {
+	f := localFolder(t)
+	old := f.publish("old", solved, "primal")
+	for _, ending := range []string{"/dual.parquet", "/certificate.json", f.URI("certificate.json")} {
+		if _, err := f.onFullDisk(ending).tryPublish("new", solved, "primal", "dual"); !errors.Is(err, syscall.ENOSPC) || !slices.Equal(f.runs(), []string{old.Run}) {
+			t.Errorf("with no room for %s: %v, and the runs %q", ending, err, f.runs())
+		}
+	}
+	c, vectors := draft("saved", solved, "primal")
+	if err := f.onFullDisk("checkpoint.json").SaveCheckpoint(t.Context(), c, vectors); err == nil || len(f.runs()) != 1 {
+		t.Errorf("with no room for a checkpoint: %v, and the runs %q", err, f.runs())
+	}
+	f.stands("old")
+}
+
+func TestACommitThatMayHaveTakenEffectKeepsItsRun(t *testing.T) {
+	server := testenv.FakeS3(t)
+	onS3 := open(t, server.Store(), server.URI("out"))
+	if _, err := onS3.onFullDisk("out/certificate.json").tryPublish("new", solved, "primal"); err == nil || len(onS3.runs()) != 1 {
+		t.Errorf("%v, and the runs %q", err, onS3.runs())
+	}
+	f := localFolder(t)
+	_, err := f.through(func(uri string, write func() error) error {
+		if err := write(); err != nil || uri != f.URI("certificate.json") {
+			return err
+		}
+		return errKilled
+	}).tryPublish("new", solved, "primal")
+	if err == nil || f.whole().Name != "new" {
+		t.Error(err)
+	}
+}
+
+func TestUnfinishedRunsArePrunedWithoutKeep(t *testing.T) {
+	const killed = "20270301T020007Z-481516-9f3a61c2"
+	f := localFolder(t)
+	for range 2 { // before there is any result, and after
+		f.write("runs/"+killed+"/primal.parquet", "x")
+		f.prunes(0)
+		f.age("runs", old)
+		f.prunes(0, killed)
+		f.publish("first", solved, "primal")
+		f.publish("second", solved, "primal")
 	}
 }

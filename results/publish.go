@@ -37,10 +37,12 @@ func (o *Output) publishRun(ctx context.Context, c *Certificate) (*Certificate, 
 		return nil, err
 	}
 	if err := o.put(ctx, runPath(c.Run, certificateName), data, store.Condition{}); err != nil {
+		o.discard(ctx, c.Run)
 		return nil, err
 	}
 	standing, err := o.commit(ctx, c, data)
 	if err != nil {
+		o.discardUnnamed(ctx, certificateName, c.Run)
 		return nil, err
 	}
 	if len(standing.Outputs) > 0 {
@@ -120,7 +122,10 @@ func (o *Output) SaveCheckpoint(ctx context.Context, c *Certificate, vectors []V
 		if err != nil {
 			return err
 		}
-		return o.put(ctx, checkpointName, data, store.Condition{})
+		if err = o.put(ctx, checkpointName, data, store.Condition{}); err != nil {
+			o.discardUnnamed(ctx, checkpointName, c.Run)
+		}
+		return err
 	})
 }
 

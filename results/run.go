@@ -64,6 +64,9 @@ func (o *Output) writeRun(ctx context.Context, name string, c *Certificate, vect
 	}
 	files, err := write(ctx, id, vectors)
 	if err != nil {
+		if o.ranks.First() {
+			o.discard(ctx, id)
+		}
 		return err
 	}
 	c.Format, c.Run, c.Created = Format, id, start.UTC().Truncate(time.Millisecond)
