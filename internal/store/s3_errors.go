@@ -130,6 +130,9 @@ func classify(ctx context.Context, action, uri string, err error) error {
 		return fault.Denied.Errorf("%s: %s; check that the bucket's KMS key, or storage.kms_key, is enabled and that its policy lets you use it", failed, reason(err))
 	case slices.Contains(expiredCodes, code), slices.Contains(invalidCodes, code):
 		return fault.Denied.Errorf("%s: access denied (%s); get new credentials, or use a role, whose tokens are renewed", failed, reason(err))
+	case status == http.StatusForbidden && action == "write":
+		return fault.Denied.Errorf("%s: access denied (%s); check the credentials, that their policy has s3:PutObject, whether the bucket needs "+
+			"storage.encryption or storage.requester_pays, and that its policy does not require conditional writes here", failed, reason(err))
 	case status == http.StatusForbidden, status == http.StatusUnauthorized:
 		return fault.Denied.Errorf("%s: access denied (%s); check the credentials, that their policy has s3:ListBucket as well as the object actions, "+
 			"and whether the bucket needs storage.encryption or storage.requester_pays", failed, reason(err))
