@@ -18,6 +18,9 @@ import (
 // may run under srun. All but the last hold the number of processes.
 var launcherSigns = []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", "PMIX_NAMESPACE"}
 
+// hydraSign is set by MPICH's own mpiexec.
+const hydraSign = "MPI_LOCALNRANKS"
+
 // crowdSign returns the variable which says that this process may be one of several, or "".
 func crowdSign() string {
 	k := slices.IndexFunc(launcherSigns, func(name string) bool { return os.Getenv(name) != "" })
@@ -35,6 +38,11 @@ func checkAlone() error {
 	name := crowdSign()
 	if name == "" {
 		return nil
+	}
+	if os.Getenv(hydraSign) != "" && name == "PMI_SIZE" {
+		return fault.Usage.Errorf("MPICH's mpiexec started %s ranks, but its library tells each that it is alone, so each would run the whole job. "+
+			"Ubuntu 24.04's mpich 4.2.0-5build3 does this, as it is built for PMIx; install another build, such as Debian's or conda-forge's, "+
+			"and use its mpiexec and its library (%s)", os.Getenv(name), libraryVariable)
 	}
 	return fault.Usage.Errorf("this launcher (%s=%s) is not MPICH's, so each process would run the whole job alone; %s and use mpiexec.mpich",
 		name, os.Getenv(name), installAdvice)
@@ -57,7 +65,7 @@ func launcherGone() bool {
 }
 
 // underHydra reports whether the launcher is MPICH's own mpiexec.
-func underHydra() bool { return os.Getenv("MPI_LOCALNRANKS") != "" && launcherSocket() >= 0 }
+func underHydra() bool { return os.Getenv(hydraSign) != "" && launcherSocket() >= 0 }
 
 // endHydra has it kill the ranks and exit with a code. It sends the line that MPI_Abort would, which sends
 // none for a single rank, or before MPI has started, or once it has begun to end.

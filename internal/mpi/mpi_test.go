@@ -201,6 +201,7 @@ func TestHowJobsEnd(t *testing.T) {
 		{"codes", libraryVariable + "=libabsent.so", 0, []int{64}, "apt install mpich"},
 		{"codes", libraryVariable + "=libc.so.6", 0, []int{64}, "is no MPI library"},
 		{"codes", "OMPI_COMM_WORLD_SIZE=4", 0, []int{64}, "apt install mpich"},
+		{"codes", "PMI_SIZE=4 MPI_LOCALNRANKS=4", 0, []int{64}, "Ubuntu 24.04"},
 		{"codes", "SLURM_STEP_NUM_TASKS=4", 0, []int{64}, "would run the whole job alone"},
 		{"codes", "SLURM_STEP_NUM_TASKS=4", 1, []int{0}, ""},
 		{"codes", timeoutVariable + "=30", 0, []int{64}, "like 90s"},
