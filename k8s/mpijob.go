@@ -47,6 +47,7 @@ func (p *plan) launcherSpec() podSpec {
 		{Name: "RANKS", Value: strconv.Itoa(p.Ranks)},
 		{Name: "FINAL_EXITS", Value: strings.Trim(fmt.Sprint(final), "[]")},
 		{Name: "POD_IP", ValueFrom: &envValueSource{fieldSelector{"status.podIP"}}},
+		{Name: "POD_IPS", ValueFrom: &envValueSource{fieldSelector{"status.podIPs"}}},
 	}
 	return restrictedPod(c)
 }

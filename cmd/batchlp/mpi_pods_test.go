@@ -60,7 +60,7 @@ func startPods(t *testing.T, workerEnv ...string) *pods {
 func (p *pods) launcher(t *testing.T, args ...string) *exec.Cmd {
 	command := bounded(t, p.entryPoint, append([]string{"launcher"}, args...)...)
 	command.Env = append(os.Environ(), "RANKS=2", "FINAL_EXITS=10 11 65", "POD_IP=127.0.0.1",
-		"HYDRA_HOST_FILE="+filepath.Join(p.folder, "hostfile"), "HYDRA_LAUNCHER_EXEC="+filepath.Join(p.folder, "ssh"))
+		"HYDRA_HOST_FILE="+filepath.Join(p.folder, "hostfile"), "TMPDIR="+p.folder)
 	return command
 }
 
@@ -100,5 +100,34 @@ func TestMPIPodsSaveWhenOneIsDrained(t *testing.T) {
 			}
 			expectSaved(t, output)
 		})
+	}
+}
+
+func TestMPIPodsGiveUpOnALostWorker(t *testing.T) {
+	p := startPods(t)
+	writeFiles(t, filepath.Join(p.folder, "hostfile"), "127.0.0.9:1\n")
+	launcher := p.launcher(t, "run", coveringJob(t, "a,x,1\n", ""))
+	launcher.Env = append(launcher.Env, "WORKER_WAIT_SECONDS=1")
+	if e := finish(launcher); e.code != 75 || !strings.Contains(e.stderr, "127.0.0.9 did not answer") {
+		t.Error(e)
+	}
+}
+
+func TestMPIPodsGiveUpOnWorkersThatAreLostAsTheRanksStart(t *testing.T) {
+	p := startPods(t)
+	writeFiles(t, filepath.Join(p.folder, "ssh"), "#!/bin/sh\ncase $* in *prepare) ;; *) exit 255 ;; esac\n")
+	if e := finish(p.launcher(t, "run", coveringJob(t, "a,x,1\n", ""))); e.code != 75 || !strings.Contains(e.stderr, "ssh to a worker failed") {
+		t.Error(e)
+	}
+}
+
+func TestMPIPodsNeedAnIPv4Address(t *testing.T) {
+	p := startPods(t)
+	for addresses, code := range map[string]int{"::1": 64, "::1,127.0.0.1": 0} {
+		launcher := p.launcher(t, "run", coveringJob(t, "a,x,1\n", ""))
+		launcher.Env = append(launcher.Env, "POD_IP=::1", "POD_IPS="+addresses)
+		if e := finish(launcher); e.code != code || strings.Contains(e.stderr, "IPv6") != (code != 0) {
+			t.Errorf("with %s: %s", addresses, e)
+		}
 	}
 }

@@ -14,7 +14,7 @@ RUN apt-get update \
     && groupadd --gid 65532 batchlp \
     && useradd --uid 65532 --gid 65532 --create-home --password '*' batchlp
 COPY k8s/mpi/ssh_config k8s/mpi/sshd_config /etc/ssh/
-COPY k8s/mpi/batchlp-pod /usr/local/bin/
+COPY k8s/mpi/batchlp-pod k8s/mpi/batchlp-ssh /usr/local/bin/
 COPY --from=build /src/bin/batchlp-mpi /usr/local/bin/
 # Pods share no memory, even on one node.
 ENV UCX_TLS=tcp,self
