@@ -56,10 +56,10 @@ func importAction(c *cli.Context) error {
 		return fileFault(err)
 	}
 	for _, note := range model.Notes {
-		fmt.Fprintln(c.App.ErrWriter, "note:", note)
+		fmt.Fprintln(c.App.ErrWriter, "note:", text.Printable(note))
 	}
 	for _, warning := range model.Warnings {
-		fmt.Fprintln(c.App.ErrWriter, "warning:", warning)
+		fmt.Fprintln(c.App.ErrWriter, "warning:", text.Printable(warning))
 	}
 	size := model.Problem.Size()
 	fmt.Fprintf(c.App.Writer, "Wrote a job of the kind %s, with %s, %s and %s. Solve it with:\n  batchlp run %s\n",

@@ -18,6 +18,7 @@ import (
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/display"
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/metrics"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/jobs"
 )
 
@@ -118,7 +119,7 @@ func (r *run) all() ([]jobs.Outcome, error) {
 func (r *run) done(o jobs.Outcome) {
 	r.monitor.Done(o)
 	if r.cli.Bool("json") && o.Certificate != nil {
-		r.monitor.Aside(func() { r.noteWrite(json.NewEncoder(r.cli.App.Writer).Encode(o.Certificate)) })
+		r.monitor.Aside(func() { r.noteWrite(json.NewEncoder(text.JSONWriter(r.cli.App.Writer)).Encode(o.Certificate)) })
 	}
 	if r.gateway != nil {
 		r.pushes.Go(func() {

@@ -80,7 +80,7 @@ func TestShowComparesWithAnEarlierRun(t *testing.T) {
 func TestShowKeepsIDsText(t *testing.T) {
 	t.Chdir(t.TempDir())
 	solveNeeds(t, "+1+1", "1", "-7", "1", `=A1&"x"`, "1", "@SUM(1)", "1", "a;=1", "1", "b\x1b[2J", "1")
-	expectShown(t, "item,value\n'+1+1,1\n-7,1\n\"'=A1&\"\"x\"\"\",1\n'@SUM(1),1\n\"a;=1\",1\nb\x1b[2J,1\n", "out", "--csv")
+	expectShown(t, "item,value\n'+1+1,1\n-7,1\n\"'=A1&\"\"x\"\"\",1\n'@SUM(1),1\n\"a;=1\",1\nb\\x1b[2J,1\n", "out", "--csv")
 	if out := expectExit(t, 0, "show", "out").stdout; strings.Contains(out, "\x1b") || !strings.Contains(out, `b\x1b[2J`) {
 		t.Errorf("%q", out)
 	}
@@ -112,5 +112,24 @@ func TestShowListsAClash(t *testing.T) {
 	if out := expectExit(t, 0, "show", "out", "--constraints", "--csv").stdout; !strings.HasPrefix(out, "constraint,id,activity,lower,upper,weight\n") ||
 		!strings.Contains(out, "plant,leeds,,0,70,-") || !strings.Contains(out, "shop,york,,400,,") {
 		t.Error(out)
+	}
+}
+
+func TestNoVerbPassesOnCommandsToATerminal(t *testing.T) {
+	const id = "a\x1b]0;x\u009b2J\x7f\u202e"
+	t.Chdir(t.TempDir())
+	writeFiles(t, "edges.csv", "row,"+id+"\n"+id+","+id+"\n", "rows.csv", "row,lower\n"+id+",5\n"+id+"2,1\n")
+	for _, rows := range []string{"", ", rows: rows.csv"} { // The second is infeasible, and blames a row.
+		writeFiles(t, "job.yaml", fmt.Sprintf("name: %+q\nproblem: covering\noutput: out\ninputs: {edges: {path: edges.csv, columns: {col: %+[1]q}}%s}\n", id, rows))
+		for _, line := range []string{
+			"validate job.yaml", "validate job.yaml --json", "run job.yaml", "run job.yaml --json", "verify out", "verify out --json", "report out -",
+			"show out --constraints", "show out --constraints --csv", "show out --vector dual --csv", "export job.yaml -",
+		} {
+			var out strings.Builder
+			code := execute(t.Context(), strings.Fields("batchlp "+line), &out, &out)
+			if code != 0 && code != 10 || strings.ContainsAny(out.String(), "\x1b\u009b\x7f\u202e") {
+				t.Errorf("%s: exit %d, %.2000q", line, code, out.String())
+			}
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/batchlp/batchlp/cmd/batchlp/internal/display"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/text"
 	"github.com/batchlp/batchlp/jobs"
 )
 
@@ -42,7 +43,7 @@ func validateJobs(c *cli.Context) error {
 	for i, check := range checks {
 		switch {
 		case c.Bool("json"):
-			fmt.Fprint(c.App.Writer, display.CheckJSON(check))
+			fmt.Fprint(text.JSONWriter(c.App.Writer), display.CheckJSON(check))
 		case i > 0:
 			fmt.Fprint(c.App.Writer, "\n", display.Check(check))
 		default:

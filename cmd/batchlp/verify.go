@@ -108,5 +108,5 @@ func printVerdictJSON(w io.Writer, verdict *verify.Verdict) error {
 	if c := verdict.Certificate; c != nil {
 		line.Run, line.Status = &c.Run, &c.Status
 	}
-	return json.NewEncoder(w).Encode(line)
+	return json.NewEncoder(text.JSONWriter(w)).Encode(line)
 }

@@ -50,6 +50,11 @@ func Printable(s string) string {
 	return out.String()
 }
 
+// IsCommand reports a character that a terminal obeys, but for tabs and line feeds, which only move on.
+func IsCommand(r rune) bool {
+	return unicode.IsControl(r) && r != '\t' && r != '\n' || '\u202a' <= r && r <= '\u202e' || '\u2066' <= r && r <= '\u2069' // Those two reorder text.
+}
+
 // PrintableLines is Printable for a message that may have several lines.
 func PrintableLines(s string) string {
 	lines := strings.Split(s, "\n")

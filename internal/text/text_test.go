@@ -1,6 +1,10 @@
 package text
 
-import "testing"
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+)
 
 func TestPrintable(t *testing.T) {
 	if got, want := Printable("é 'a\\b'\x1b[2J\n\u202e\xff"), `é 'a\b'\x1b[2J\n\u202e`+"\uFFFD"; got != want {
@@ -19,5 +23,15 @@ func TestRedact(t *testing.T) {
 		if got := Redact(message); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
+	}
+}
+
+func TestJSONWriterKeepsTheValue(t *testing.T) {
+	const value = "é\x1b\u009b\x7f\u202e\n"
+	var out strings.Builder
+	var back string
+	err := json.NewEncoder(JSONWriter(&out)).Encode(value)
+	if err != nil || out.String() != `"é\u001b\u009b\u007f\u202e\n"`+"\n" || json.Unmarshal([]byte(out.String()), &back) != nil || back != value {
+		t.Errorf("%v: %q", err, out.String())
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 // JSONLog returns a monitor that writes one JSON object a line, with progress at the given interval.
 func JSONLog(w io.Writer, every time.Duration) *Monitor {
-	return newMonitor(jsonLog{slog.New(slog.NewJSONHandler(w, nil)), every})
+	return newMonitor(jsonLog{slog.New(slog.NewJSONHandler(text.JSONWriter(w), nil)), every})
 }
 
 type jsonLog struct {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -102,9 +103,18 @@ func (t table) aligned(cells []string, widths []int) string {
 // are told apart by a first column that holds their own id's heading.
 func writeCSV(w io.Writer, tables []table, o Options) error {
 	out := bufio.NewWriter(w)
-	quote := csvText
-	if o.Terminal {
-		quote = func(cell string) string { return csvText(text.Printable(cell)) }
+	warn := sync.OnceFunc(func() {
+		o.Warn("control characters in ids are spelt out, as in \\x1b, since a terminal would obey them; the Parquet files have the ids as they are")
+	})
+	quote := func(cell string) string {
+		shown := disarmed(cell)
+		if shown != cell {
+			warn()
+		}
+		if o.Terminal {
+			shown = text.Printable(shown)
+		}
+		return csvText(shown)
 	}
 	heads, several := tables[0].heads(), len(tables) > 1
 	if several {
@@ -155,6 +165,27 @@ func appendExact(line []byte, v float64) []byte {
 		return strconv.AppendFloat(line, v, 'f', -1, 64)
 	}
 	return strconv.AppendFloat(line, v, 'g', -1, 64)
+}
+
+// disarmed spells out what a terminal would obey, which a pipe or a file may yet reach. Line breaks stay.
+func disarmed(cell string) string {
+	if utf8.ValidString(cell) && !strings.ContainsFunc(cell, text.IsCommand) {
+		return cell
+	}
+	var out strings.Builder
+	for len(cell) > 0 {
+		r, size := utf8.DecodeRuneInString(cell)
+		switch {
+		case size == 1 && 0x80 <= cell[0] && cell[0] < 0xa0: // a control character in Latin-1
+			fmt.Fprintf(&out, `\x%02x`, cell[0])
+		case text.IsCommand(r) && !strings.HasPrefix(cell, "\r\n"):
+			out.WriteString(text.Printable(cell[:size]))
+		default:
+			out.WriteString(cell[:size])
+		}
+		cell = cell[size:]
+	}
+	return out.String()
 }
 
 var negativeInteger = regexp.MustCompile(`^-\d+$`)

@@ -32,7 +32,7 @@ type Options struct {
 	// Limit is the most rows of a table, or 0 for all.
 	Limit int
 	CSV   bool
-	// Terminal makes CSV spell out control characters, as a table always does.
+	// Terminal makes CSV spell out line breaks and all else that cannot be seen, as a table always does.
 	Terminal bool
 	// Warn is told what the reader must know and the output does not say.
 	Warn func(string)
