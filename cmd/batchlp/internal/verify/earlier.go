@@ -9,6 +9,7 @@ import (
 
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/results"
 )
 
 // This file is for results that were written under earlier rules, which read some inputs otherwise.
@@ -31,15 +32,26 @@ func (v *verifier) differences(err error) string {
 	if refusal := cmp.Or(err, v.refusal); refusal != nil {
 		return "they are now refused: " + refusal.Error()
 	}
-	// A warning that the run gave too is no news. Its file may have moved since.
-	news := slices.DeleteFunc(slices.Clone(v.remarks), func(remark string) bool {
-		_, said, placed := strings.Cut(remark, ": ")
-		return slices.ContainsFunc(v.Certificate.Warnings, func(old string) bool { return old == remark || placed && strings.HasSuffix(old, said) })
-	})
+	news := v.news(v.remarks)
 	if len(news) == 0 {
 		return v.Findings[0].Text
 	}
 	return strings.Join(news[:min(len(news), shown)], "; ")
+}
+
+// news leaves out the warnings that the run gave too. Their files may have moved since.
+func (v *verifier) news(remarks []string) []string {
+	return slices.DeleteFunc(slices.Clone(remarks), func(remark string) bool {
+		_, said, placed := strings.Cut(remark, ": ")
+		return slices.ContainsFunc(v.Certificate.Warnings, func(old string) bool { return old == remark || placed && strings.HasSuffix(old, said) })
+	})
+}
+
+// noteDoubtfulSnapshots is for a result that holds for the snapshots that it names, which need not have been the current ones.
+func (v *verifier) noteDoubtfulSnapshots() {
+	if v.Certificate.Rules < results.Rules && len(v.Certificate.Snapshots) > 0 && v.Model != nil {
+		v.Notes = append(v.Notes, v.news(v.Model.Warnings)...)
+	}
 }
 
 // verifyAsWritten checks a result by its own rules, and tells how today's differ.

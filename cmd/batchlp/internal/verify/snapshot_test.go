@@ -30,6 +30,21 @@ func (j job) commit(version int, region string, id int64) {
 		fmt.Sprintf(`{"add":{"path":%q,"size":%d,"partitionValues":{"region":%q}}}`, name, data.Len(), region))
 }
 
+func TestAnEarlierResultOfALogThatWasLeftBehindIsToldSo(t *testing.T) {
+	j := job{t, t.TempDir()}
+	j.write("manifest.yaml", "problem: covering\noutput: out\ninputs: {edges: lake}")
+	j.commit(0, "north", 1)
+	j.write("lake/_delta_log/00000000000000000001.json", `{"commitInfo":{"timestamp":10}}`)
+	_, err := jobs.Run(t.Context(), []string{j.path("manifest.yaml")}, jobs.Options{})
+	j.must(err)
+	j.write("lake/metadata/v1.metadata.json", `{"format-version":2,"last-updated-ms":20}`)
+	today := j.accepted()
+	j.forge(*today.Certificate, func(c *results.Certificate) { c.Rules = 2 })
+	if notes := strings.Join(j.accepted().Notes, " "); len(today.Notes) > 0 || !strings.Contains(notes, "Iceberg") || !strings.Contains(notes, "run the job again") {
+		t.Errorf("today's result has the notes %q, and the earlier one %q", today.Notes, notes)
+	}
+}
+
 func TestRereadsTheSnapshotThatWasSolved(t *testing.T) {
 	j := job{t, t.TempDir()}
 	j.write("manifest.yaml", "problem: covering\noutput: out\nfor_each: {region: north}\ninputs: {edges: {path: lake, where: {region: '${region}'}}}")

@@ -113,6 +113,7 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 	err = today.verify(ctx, ingest.LatestRules)
 	// Where today's rules give the problem that was solved, the editions agree on these inputs.
 	if v.Certificate.Rules == results.Rules || !today.mayHaveMisread(err) {
+		today.noteDoubtfulSnapshots()
 		return &today.Verdict, err
 	}
 	return &v.Verdict, v.verifyAsWritten(ctx, today.differences(err))
