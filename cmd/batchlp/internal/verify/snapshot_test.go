@@ -38,11 +38,8 @@ func TestAnEarlierResultOfALogThatWasLeftBehindIsToldSo(t *testing.T) {
 	_, err := jobs.Run(t.Context(), []string{j.path("manifest.yaml")}, jobs.Options{})
 	j.must(err)
 	j.write("lake/metadata/v1.metadata.json", `{"format-version":2,"last-updated-ms":20}`)
-	today := j.accepted()
-	j.forge(*today.Certificate, func(c *results.Certificate) { c.Rules = 2 })
-	if notes := strings.Join(j.accepted().Notes, " "); len(today.Notes) > 0 || !strings.Contains(notes, "Iceberg") || !strings.Contains(notes, "run the job again") {
-		t.Errorf("today's result has the notes %q, and the earlier one %q", today.Notes, notes)
-	}
+	j.forge(*j.accepted().Certificate, func(c *results.Certificate) { c.Rules = 2 })
+	j.accepted("Iceberg metadata was written last; unless you chose that version, run the job again")
 }
 
 func TestRereadsTheSnapshotThatWasSolved(t *testing.T) {
