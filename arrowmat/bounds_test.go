@@ -83,7 +83,7 @@ func TestSiting(t *testing.T) {
 		Open:  numbers{5, 6}, Capacity: numbers{inf, 7}, Lower: numbers{1, 0}, Upper: numbers{1, 0}, MaxOpen: 1,
 		Weight: numbers{2, 3, 4}, Demand: numbers{2, 1, 1}, Penalty: numbers{inf, 9, 8},
 	})
-	equal(t, model.Warnings, []string{"edges: dropped 3 pairs whose cost is null or infinite"})
+	equal(t, model.Warnings, []string{"edges: dropped 3 pairs whose cost is null, NaN or infinite, as unreachable or barred"})
 
 	// A demand of 1 is not the default, which is the weight.
 	spec = tables{"edges": sitingEdges, "facilities": "facility,cost\nn,5\ns,6\n", "clients": "client,weight,demand\n1,2,1\n2,3,1\n3,4,1\n"}.spec(t, spec.Kind)

@@ -114,6 +114,9 @@ func (l *loader) checkSigns(s *loadedSpace) error {
 func (l *loader) wholeType(s *loadedSpace) arrow.DataType {
 	wanted := s.edgeIDs.Arrow(s.ids)
 	fitting := ranks.Gather(l.ranks, s.dictionary.Fit(wanted).ID())
+	if ids.IsTime(wanted) && slices.Contains(fitting, arrow.STRING) {
+		return s.ids.Arrow(s.ids)
+	}
 	for _, wider := range []arrow.DataType{arrow.BinaryTypes.Binary, arrow.BinaryTypes.String, arrow.PrimitiveTypes.Uint64, arrow.PrimitiveTypes.Int64} {
 		if wider.ID() != wanted.ID() && slices.Contains(fitting, wider.ID()) {
 			return wider

@@ -74,7 +74,7 @@ func (c *cleaner) cleanOwn(ctx context.Context, rows *block) error {
 	return nil
 }
 
-// dropBarred removes the pairs whose cost was null or +Inf. Their ids stay.
+// dropBarred removes the pairs whose cost was null, NaN or infinite. Their ids stay.
 func (c *cleaner) dropBarred() {
 	costs := c.edges.numbers[0]
 	kept := slices.Index(costs, math.Inf(1))
@@ -204,7 +204,7 @@ func (c *cleaner) report() {
 		c.warnings = append(c.warnings, fmt.Sprintf("edges: merged %s%s", counted(c.repeats, "repeated pair"), how))
 	}
 	if c.barred > 0 {
-		c.warnings = append(c.warnings, fmt.Sprintf("edges: dropped %s whose cost is null or infinite", counted(c.barred, "pair")))
+		c.warnings = append(c.warnings, fmt.Sprintf("edges: dropped %s whose cost is null, NaN or infinite, as unreachable or barred", counted(c.barred, "pair")))
 	}
 	if c.loops > 0 {
 		c.warnings = append(c.warnings, "edges: dropped "+counted(c.loops, "self-loop"))

@@ -162,7 +162,10 @@ func (l *loader) read(ctx context.Context, table *ingest.Table, spaces ...int) (
 	if err == nil {
 		all, err = rows.join()
 	}
-	return all, agree(l.ranks, err)
+	if err := agree(l.ranks, err); err != nil {
+		return nil, err
+	}
+	return all, l.checkRoundOff(table, all)
 }
 
 func (l *loader) scan(ctx context.Context, table *ingest.Table, spaces []int, rows *rowSet, read *int64) error {

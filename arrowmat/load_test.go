@@ -139,10 +139,10 @@ func chain(edges int) string {
 }
 
 func TestALateWordMakesAllIDsStrings(t *testing.T) {
-	model := load(t, tables{"edges": chain(300_000) + "x,0\n"}.spec(t, arrowmat.VertexCover))
+	model := load(t, tables{"edges": "# a path\n" + chain(300_000) + "x,0\n"}.spec(t, arrowmat.VertexCover))
 	equal(t, model.Problem.Size(), lp.Size{Rows: 300_001, Cols: 300_002, Nonzeros: 600_002})
 	equal(t, []string{model.PrimalID(2), model.PrimalID(300_001), model.DualID(1)}, []string{"10", "x", "0 - x"})
-	if len(model.Warnings) != 1 || !strings.Contains(model.Warnings[0], "line 300001") {
+	if len(model.Warnings) != 1 || !strings.Contains(model.Warnings[0], "line 300002") {
 		t.Errorf("warnings: %q", model.Warnings)
 	}
 }

@@ -11,13 +11,21 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/store"
+	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // open lists and pins the files of a table that is given.
 func (p *Plan) open(ctx context.Context, st store.Store, schema kind.Table) (*ingest.Table, error) {
 	source := p.spec.source(schema.Name)
 	source.Rules, source.Graph = p.spec.Rules, p.kind.Form == kind.Graph && schema.Name == "edges"
-	table, err := ingest.Open(ctx, st, source, ingestFields(schema))
+	source.RoundOff = mostRoundOff
+	fields := ingestFields(schema)
+	for f, field := range schema.Fields {
+		if field.Role == kind.PairCost && p.spec.Goal == lp.Maximize {
+			fields[f].Role = ingest.Gain
+		}
+	}
+	table, err := ingest.Open(ctx, st, source, fields)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +68,13 @@ func (p *Plan) openSide(ctx context.Context, st store.Store, s *space) (err erro
 	isLeftOut := func(b ingest.Binding) bool {
 		_, mapped := source.Columns[b.Name]
 		return b.Omit && !mapped
+	}
+	for f, field := range s.schema.Fields {
+		if from := s.schema.Index(field.DefaultFrom); from >= 0 && s.bindings[f].Column != "" && isLeftOut(s.bindings[from]) {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("%s: it has a %s but no %s, so costs are not multiplied by %[2]s; "+
+				"under %[4]s write columns: {%[3]s: %[5]q} if they are per unit, or {%[3]s: 1} if they are for all of it",
+				p.where(source.Table), field.Name, field.DefaultFrom, source.Table, s.bindings[f].Column))
+		}
 	}
 	if s.schema.Required && !slices.ContainsFunc(s.bindings[1:], func(b ingest.Binding) bool { return !isLeftOut(b) }) {
 		return fault.Data.Errorf(`%s: it has neither a column "lower" nor a column "upper"; under %s write columns: {lower: YOUR_COLUMN, upper: YOUR_COLUMN}`,

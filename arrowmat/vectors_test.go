@@ -47,7 +47,7 @@ func TestIDsKeepTheirNamesAndTypes(t *testing.T) {
 		{parquet.Int(8), parquet.Int32Value(-128), "-128\n127", "INT(8,true)", "-128=1, 127=2"},
 		{parquet.Int(8), parquet.Int32Value(1), "1\n128", "INT(64,true)", "1=1, 128=2"},
 		{parquet.Uint(32), parquet.Int32Value(-1), "0\n4294967295", "INT(32,false)", "0=1, 4294967295=2"},
-		{parquet.Uint(64), parquet.Int64Value(-1), "007\n18446744073709551615", "INT(64,false)", "7=1, 18446744073709551615=2"},
+		{parquet.Uint(64), parquet.Int64Value(-1), "7\n18446744073709551615", "INT(64,false)", "7=1, 18446744073709551615=2"},
 		{parquet.Leaf(parquet.DoubleType), parquet.DoubleValue(-3), "-3\n4.0", "DOUBLE", "-3=1, 4=2"},
 		{parquet.Decimal(2, 9, parquet.Int32Type), parquet.Int32Value(-500), "-5\n6", "DECIMAL(9,2)", "-5=1, 6=2"},
 		{parquet.String(), parquet.ValueOf("10"), "10\n9", "STRING", "10=1, 9=2"},

@@ -102,8 +102,8 @@ func (r *vectorReader) Next() bool {
 }
 
 // WriteParquet writes what Model.Records gives as a Parquet file, and returns the number of rows.
-// Unlike Arrow's own writer it marks UUID columns as such. It does not close w, and the same records
-// give the same bytes.
+// Unlike Arrow's own writer it marks UUID columns as such, and leaves timestamps without a zone so.
+// It does not close w, and the same records give the same bytes.
 func WriteParquet(w io.Writer, records array.RecordReader) (rows int64, err error) {
 	// Ids are distinct, so a dictionary would not pay.
 	properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy),
@@ -130,6 +130,10 @@ func WriteParquet(w io.Writer, records array.RecordReader) (rows int64, err erro
 	return rows, sink.err
 }
 
+var timeUnits = map[arrow.TimeUnit]schema.TimeUnitType{
+	arrow.Millisecond: schema.TimeUnitMillis, arrow.Microsecond: schema.TimeUnitMicros, arrow.Nanosecond: schema.TimeUnitNanos,
+}
+
 func parquetSchema(columns *arrow.Schema, properties *parquet.WriterProperties) (*schema.GroupNode, error) {
 	converted, err := pqarrow.ToParquet(columns, properties, pqarrow.DefaultWriterProps())
 	if err != nil {
@@ -137,12 +141,18 @@ func parquetSchema(columns *arrow.Schema, properties *parquet.WriterProperties) 
 	}
 	nodes := make(schema.FieldList, columns.NumFields())
 	for i, field := range columns.Fields() {
-		if nodes[i] = converted.Root().Field(i); field.Type.ID() == arrow.FIXED_SIZE_BINARY {
+		switch typ := field.Type.(type) {
+		case *arrow.FixedSizeBinaryType:
 			nodes[i], err = schema.NewPrimitiveNodeLogical(field.Name, parquet.Repetitions.Required,
 				schema.UUIDLogicalType{}, parquet.Types.FixedLenByteArray, 16, -1)
-			if err != nil {
-				return nil, err
-			}
+		case *arrow.TimestampType:
+			nodes[i], err = schema.NewPrimitiveNodeLogical(field.Name, parquet.Repetitions.Required,
+				schema.NewTimestampLogicalType(typ.TimeZone != "", timeUnits[typ.Unit]), parquet.Types.Int64, -1, -1)
+		default:
+			nodes[i] = converted.Root().Field(i)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	return schema.NewGroupNode("schema", parquet.Repetitions.Required, nodes, -1)

@@ -108,7 +108,7 @@ func TestNumberTypes(t *testing.T) {
 		{binary.String, `["2.5", null]`, "2.5; 2 +Inf"},
 		{types.Int16, "[1, -3]", "refused: row 2 & -3"},
 		{&arrow.Decimal128Type{Precision: 20, Scale: 1}, `["1", "-2.5"]`, "refused: row 2 & -2.5"},
-		{types.Float64, `["NaN", 1]`, "refused: row 1 & NaN"},
+		{types.Float64, `["NaN", 1]`, "+Inf; 2 1"},
 		{types.Date32, "[1, 2]", "refused: type date"},
 		{arrow.ListOf(types.Int8), "[[1], [2]]", "refused: list"},
 	} {

@@ -115,9 +115,14 @@ func (b *binder) find(field Field) (input, error) {
 				name, folder.Key, folder.Value, b.source.Table, field.Name, yamlName(folder.Key), field.Name, yamlAbsent(field))
 		}
 		in := input{position: -1, partition: &b.part.Partitions[i]}
-		in.Name, in.Type = folder.Key, column.Type{Kind: column.Text, Notation: column.LikelyPoint, Exponents: b.source.Rules != FirstRules}
-		in.Sample.Add([]byte(folder.Value), in.Type.Exponents)
+		in.Name, in.Type = folder.Key, column.Type{Kind: column.Text, Notation: column.LikelyPoint, Edition: b.source.Rules.edition()}
+		in.Sample.Add([]byte(folder.Value), in.Type.Edition)
 		return in, nil
+	}
+	if field.Role == ID && !mapped && b.source.Rules == LatestRules {
+		if in, ok := b.indexAs(field); ok {
+			return in, nil
+		}
 	}
 	if mapped || field.Presence == Required {
 		return input{}, b.missingError(field)
@@ -164,13 +169,16 @@ func (b *binder) position(name string) (int, error) {
 
 func (b *binder) missingError(field Field) error {
 	file := b.part.file
-	fix := fmt.Sprintf("under %s write columns: {%s: YOUR_COLUMN}", b.source.Table, field.Name)
+	fix := fmt.Sprintf("under %s write columns: {%s: %s}", b.source.Table, field.Name, b.likelyColumn(field))
 	isText := len(file.Columns) > 0 && file.Columns[0].Type.Kind == column.Text
 	switch {
 	case file.Positional:
 		fix = fmt.Sprintf("it has no header, so under %s list its columns with names: [...]", b.source.Table)
 	case isText && len(b.source.Names) == 0:
 		fix += ", or names: [...] if its first line is not a header"
+	}
+	if field.Role == ID && (!isText || len(b.unnamedIndexes()) > 0) {
+		fix += ". If the ids are the data frame's index, save it with reset_index(names=...), or from R with its row.names as a column"
 	}
 	if numbers := slices.DeleteFunc(b.unmapped(), func(c column.Column) bool { return !isNumeric(c) }); len(numbers) > 1 &&
 		field.Role == ID && len(b.fields) > 1 && b.fields[1].Role == ID {
@@ -183,8 +191,11 @@ func (b *binder) checkType(field Field, in input) error {
 	kind := in.Type.Kind
 	switch {
 	case in.Name == "":
-	case field.Role == ID && (kind == column.Other || kind == column.Time || kind == column.Bool):
-		return fmt.Errorf("column %q has the type %v, but ids are integers, strings or UUIDs; cast it to one of those", in.Name, in.Type)
+	case field.Role == ID && (kind == column.Other || kind == column.Bool):
+		return fmt.Errorf("column %q has the type %v, but ids are integers, strings, UUIDs, dates or timestamps; cast it to one of those", in.Name, in.Type)
+	case in.Type == column.Duration:
+		return fmt.Errorf("column %q is a duration, which has no one number, but %s is a number; divide it by the unit that you mean, "+
+			"as total_seconds() does", in.Name, field.Name)
 	case field.Role != ID && (kind == column.Other || kind == column.Time || kind == column.UUID):
 		return fmt.Errorf("column %q has the type %v, but %s is a number; cast it, or map another column", in.Name, in.Type, field.Name)
 	}
@@ -199,6 +210,11 @@ func (b *binder) checkWhole() error {
 	}
 	if len(inputs) > 1 && b.fields[1].Role == ID && inputs[0].Name == inputs[1].Name {
 		return fmt.Errorf("%s and %s are both mapped to the column %q; give each its own", b.fields[0].Name, b.fields[1].Name, inputs[0].Name)
+	}
+	if b.part.file.Positional && b.source.Rules == LatestRules {
+		if err := b.checkPositions(); err != nil {
+			return err
+		}
 	}
 	return b.checkUnmapped()
 }

@@ -17,7 +17,7 @@ func (t *Table) DeclaredIDs(field int) *Table {
 	}
 	in := input{Column: column.Column{Name: t.Bindings[field].Column, Type: column.Type{Kind: column.Text}}}
 	return &Table{
-		Name: t.Name, Objects: t.Objects, Bindings: t.Bindings[field : field+1], Rows: count, Exact: true, store: t.store,
+		Name: t.Name, Objects: t.Objects, Bindings: t.Bindings[field : field+1], Rows: count, Exact: true, store: t.store, rounded: t.rounded,
 		parts: []*part{{Part: declaring.Part, inputs: []input{in}, pieces: []column.Piece{column.Counting(count)}}},
 	}
 }

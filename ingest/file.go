@@ -16,8 +16,17 @@ import (
 // smallObject is the size up to which one request for everything beats two for the ends.
 const smallObject = 32 << 10
 
-// openFile tells a file's format by its first bytes, whatever its name, and reads its metadata.
-func openFile(ctx context.Context, st store.Store, stored store.Object, hints textfile.Hints, isParquet bool) (file *column.File, err error) {
+// openFile reads a file's metadata, and gives its columns the types that their writer meant.
+func openFile(ctx context.Context, st store.Store, stored store.Object, hints textfile.Hints, isParquet bool) (*column.File, error) {
+	file, err := openStored(ctx, st, stored, hints, isParquet)
+	if err == nil && hints.Edition == column.Latest {
+		file.Restore()
+	}
+	return file, err
+}
+
+// openStored tells a file's format by its first bytes, whatever its name, and reads its metadata.
+func openStored(ctx context.Context, st store.Store, stored store.Object, hints textfile.Hints, isParquet bool) (file *column.File, err error) {
 	src := object.NewSource(ctx, st, stored, nil)
 	defer src.Explain(&err)
 	length := stored.Size

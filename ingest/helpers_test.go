@@ -71,7 +71,7 @@ func oneFile(content string) *files { return &files{content: map[string]string{"
 
 // result is a table as text: a line for each row, with string ids in quotes.
 type result struct {
-	rows, warnings []string
+	rows, warnings, revisions []string
 }
 
 func (r result) String() string { return strings.Join(r.rows, "; ") }
@@ -89,7 +89,7 @@ func read(t testing.TB, st store.Store, source ingest.Source, fields []ingest.Fi
 	for _, binding := range table.Bindings {
 		ids = append(ids, binding.IDs)
 	}
-	r := result{warnings: table.Warnings}
+	r := result{warnings: table.Warnings, revisions: table.Revisions}
 	return r, scanInto(t, table, ids, &r)
 }
 

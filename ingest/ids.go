@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -89,7 +90,7 @@ func (c *converter) floatID(i int) (column.Integer, error) {
 	case value != math.Trunc(value):
 		return column.Integer{}, c.errorf(i, "is %v, but an id must be a whole number; correct it, or cast the ids to strings", value)
 	case math.Abs(value) >= exact:
-		return column.Integer{}, c.errorf(i, "is %.0f, too large for a %v to tell from the next id; write the ids as integers or strings from the start",
+		return column.Integer{}, c.errorf(i, "is %.0f, too large for a %v to tell from the next id; write the ids as 64-bit integers or strings from the start, as 128-bit ones may be saved as floats",
 			value, c.in.Type)
 	}
 	return column.Integer{Bits: int64(value), Negative: value < 0}, nil
@@ -99,20 +100,25 @@ func (c *converter) decimalID(i int) (column.Integer, error) {
 	value := c.raw.Decimal(i, c.in.Type.Scale)
 	n, ok := value.Integer()
 	if !ok {
-		return n, c.errorf(i, "is %v, but an id must be a whole number of at most 64 bits; cast the ids to strings", value)
+		return n, c.errorf(i, "is %v, but an id must be a whole number of at most 64 bits; cast 128-bit and other such ids to strings", value)
 	}
 	return n, nil
 }
 
 func (c *converter) textID(i, field int, as IDType) (column.Integer, error) {
 	cell := c.raw.Bytes(i)
-	n, plain, ok := column.ParseInteger(cell, c.in.Type.Exponents)
+	n, plain, ok := column.ParseInteger(cell, c.in.Type.Edition)
 	switch {
-	case plain, ok && as.typed():
+	case plain:
 		return n, nil
+	case ok && as.typed() && (c.in.partition != nil || c.edition != column.Latest): // Writers pad folders, as in month=01.
+		return n, nil
+	case ok && as.typed():
+		return n, c.errorf(i, "has the id %.60q, which is a code and not the plain integer that %s would have; "+
+			"write it as that integer if it is one, or cast those integers to strings", cell, as.where)
 	case column.IsNullWord(cell), column.IsErrorWord(cell):
 		return n, c.missingID(i, cell)
-	case c.in.Type.Exponents && column.IsRounded(cell):
+	case c.in.Type.Edition != column.FirstEdition && column.IsRounded(cell):
 		return n, c.errorf(i, "has %q, an id that was rounded when it was written; export the ids again as integers or text", cell)
 	case as.typed():
 		return n, c.errorf(i, "has the string id %.60q, but %s has integer ids, and those never match; correct it, or cast the integers to strings",
@@ -131,10 +137,15 @@ func (c *converter) missingID(i int, cell []byte) error {
 
 func (c *converter) stringIDs(as IDType) (arrow.Array, error) {
 	v := c.raw
-	if c.in.Type.Kind != column.UUID {
-		if err := c.checkStrings(); err != nil {
-			return nil, err
-		}
+	var err error
+	switch {
+	case as.typ.Kind == column.Time:
+		v, err = c.spellTimes(as)
+	case c.in.Type.Kind != column.UUID:
+		err = c.checkStrings()
+	}
+	if err != nil {
+		return nil, err
 	}
 	if as.hasUUID {
 		v = c.spellUUIDs()
@@ -165,7 +176,7 @@ func (c *converter) checkStrings() error {
 		case len(id) > maxIDBytes:
 			return c.errorf(i, "has an id of %d bytes, past the limit of %d; use a shorter key, such as a hash of it", len(id), maxIDBytes)
 		case !text:
-		case isMissingString(id):
+		case column.IsNeverAName(id) && !c.raw.IsLiteral(i):
 			return c.missingID(i, id)
 		case !utf8.Valid(id):
 			return c.errorf(i, "has %.60q, which is not UTF-8, and its code page cannot be told; save the file as UTF-8", id)
@@ -186,13 +197,45 @@ func allShort(v *column.Vector) bool {
 	return true
 }
 
-// isMissingString leaves out words such as NA and None, which are also names.
-func isMissingString(cell []byte) bool {
-	switch string(cell) {
-	case "", "NULL", `\N`, "<NA>":
-		return true
+// spellTimes writes dates and timestamps so that equal ones are the same bytes, and sort as they happen.
+func (c *converter) spellTimes(as IDType) (*column.Vector, error) {
+	c.strings.Reset(column.InBytes)
+	layout, typed := as.timeLayout(), c.in.Type.Kind == column.Time
+	var text []byte
+	for i := range c.raw.Len {
+		if i == 0 || typed && c.raw.Ints[i] != c.raw.Ints[i-1] || !typed && !bytes.Equal(c.raw.Bytes(i), c.raw.Bytes(i-1)) {
+			at, err := c.timeID(i, as)
+			if err != nil {
+				return nil, err
+			}
+			text = at.AppendFormat(text[:0], layout)
+		}
+		c.strings.AppendBytes(text)
 	}
-	return cell[0] == '#' && column.IsErrorWord(cell)
+	return &c.strings, nil
+}
+
+func (c *converter) timeID(i int, as IDType) (time.Time, error) {
+	if c.in.Type.Kind == column.Time {
+		at, inRange := c.in.Type.TimeOf(c.raw.Ints[i])
+		if _, held := as.typ.Ticks(at); !inRange || !held {
+			return at, c.errorf(i, "has a %v too far from the present for an id; correct it, or cast the ids to strings", c.in.Type)
+		}
+		return at, nil
+	}
+	cell := c.raw.Bytes(i)
+	at, ok := column.ParseMoment(string(cell))
+	_, held := as.typ.Ticks(at.Time)
+	switch {
+	case !ok && column.IsNullWord(cell):
+		return at.Time, c.missingID(i, cell)
+	case !ok || !held || at.UTC().Year() < 1 || at.UTC().Year() > 9999:
+		return at.Time, c.errorf(i, "has the id %.60q, which is no %v like those in %s; write it as 2026-01-31 or 2026-01-31 06:00:00, or cast those to strings",
+			cell, as.typ, as.where)
+	case !at.HasOffset && as.typ.HasOwnZone():
+		return at.Time, c.errorf(i, "has the id %.60q, but the timestamps in %s are in the zone %s; add its offset, as in +01:00", cell, as.where, as.typ.Zone)
+	}
+	return at.UTC(), nil
 }
 
 // spellUUIDs writes UUIDs in their usual form, whether they are bytes or text of either case.

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 
@@ -14,8 +15,9 @@ import (
 
 // converter turns one field's decoded values into a checked Arrow array, in storage that it reuses.
 type converter struct {
-	batch *Batch
-	in    *input
+	edition column.Edition
+	batch   *Batch
+	in      *input
 	// raw is the decoded vector. It may be another field's too, so it is never written to.
 	raw *column.Vector
 
@@ -28,6 +30,9 @@ type converter struct {
 	dict    *array.Data
 	// shortDict is a dictionary that is known to have no id past the limit.
 	shortDict *column.Vector
+	// thousands is a cell such as 1.200 that was read as a fraction for want of evidence, and comma one such as 14,50.
+	thousands, comma string
+	rounded          *roundedUp
 }
 
 func (c *converter) start(batch *Batch, in *input) {
@@ -69,7 +74,7 @@ func (r Role) allows(value float64) bool {
 
 func (r Role) limits() (least, most float64) {
 	switch r {
-	case UpperBound:
+	case UpperBound, Gain:
 		return 0, math.Inf(1)
 	case Signed:
 		return -math.MaxFloat64, math.MaxFloat64
@@ -77,7 +82,7 @@ func (r Role) limits() (least, most float64) {
 	return 0, math.MaxFloat64
 }
 
-func (c *converter) numbers(field Field) (arrow.Array, error) {
+func (c *converter) numbers(f int, field Field) (arrow.Array, error) {
 	c.floats = column.Resize(c.floats, c.raw.Len)
 	if err := c.readNumbers(field); err != nil {
 		return nil, err
@@ -88,15 +93,32 @@ func (c *converter) numbers(field Field) (arrow.Array, error) {
 			c.floats[i] = value + 0 // This makes −0 into 0.
 			continue
 		}
-		if field.Role == Nullable && math.IsNaN(value) && c.isNull(i) {
-			continue
+		var err error
+		if c.floats[i], err = c.outOfRange(i, f, field); err != nil {
+			return nil, err
 		}
-		if value < least && field.Role != Signed {
-			return nil, c.errorf(i, "is %v, but %s cannot be negative in a positive LP; correct or remove the row", value, field.Name)
-		}
-		return nil, c.errorf(i, "is %v, but %s must be a finite number; correct or remove the row", value, field.Name)
 	}
 	return array.NewFloat64Data(wrap(arrow.PrimitiveTypes.Float64, len(c.floats), arrow.Float64Traits.CastToBytes(c.floats))), nil
+}
+
+// smallNegative is the size up to which a refusal suggests that rounding is to blame.
+const smallNegative = 1e-4
+
+// outOfRange returns what a value that its role does not allow stands for, if anything.
+func (c *converter) outOfRange(i, f int, field Field) (float64, error) {
+	value, role := c.floats[i], field.Role
+	switch {
+	case math.IsNaN(value) && role != Number && role != Signed, math.IsInf(value, -1) && role == Gain:
+		return c.null(i, field)
+	case !(value < 0) || role == Signed:
+		return 0, c.errorf(i, "is %v, but %s must be a finite number; correct or remove the row", value, field.Name)
+	case -value <= c.rounded.limit:
+		c.rounded.note(f, value, func() string { return c.batch.Place(i) })
+		return 0, nil
+	case -value <= smallNegative:
+		return 0, c.errorf(i, "is %v, but %s cannot be negative in a positive LP; if rounding made it so, clip the column at 0", value, field.Name)
+	}
+	return 0, c.errorf(i, "is %v, but %s cannot be negative in a positive LP; correct or remove the row", value, field.Name)
 }
 
 func (c *converter) readNumbers(field Field) (err error) {
@@ -145,22 +167,29 @@ func (c *converter) readNumber(i int, field Field) (float64, error) {
 	if err != nil {
 		return 0, c.errorf(i, "has %.60q, which %v", cell, err)
 	}
+	if notation == column.LikelyPoint && len(cell) > len("1,") && c.edition == column.Latest {
+		return value, c.checkMarks(i, cell)
+	}
 	return value, nil
 }
 
-func (c *converter) isNull(i int) bool {
-	switch kind := c.in.Type.Kind; {
-	case kind == column.Null || c.raw.IsNull(i):
-		return true
-	case kind == column.Text || kind == column.String || kind == column.Binary:
-		return column.IsNullWord(c.raw.Bytes(i))
+// checkMarks refuses a column that turns out to have decimal commas, beside points that were taken for decimal marks.
+func (c *converter) checkMarks(i int, cell []byte) error {
+	switch {
+	case c.thousands == "" && column.MayBeThousands(cell):
+		c.thousands = string(cell)
+	case c.comma == "" && bytes.IndexByte(cell, ',') >= 0 && column.NotationOf(cell) == column.Comma:
+		c.comma = string(cell)
 	}
-	return false
+	if c.thousands == "" || c.comma == "" {
+		return nil
+	}
+	return c.errorf(i, "has both %q and %q, so its points may separate thousands; write decimal points and no thousands separators", c.thousands, c.comma)
 }
 
 func (c *converter) null(i int, field Field) (float64, error) {
 	switch field.Role {
-	case UpperBound:
+	case UpperBound, Gain:
 		return math.Inf(1), nil
 	case LowerBound:
 		return 0, nil

@@ -24,7 +24,7 @@ const extraFetchers = 4
 // Batch is a run of rows of one file, with their values checked. It is valid until its consumer returns.
 type Batch struct {
 	// Record has a column for each field that is not a constant, in order, and no nulls.
-	// Numbers are float64. Integer ids are int64, or uint64 where they must be. String ids are binary,
+	// Numbers are float64. Integer ids are int64, or uint64 where they must be. All other ids are binary,
 	// or a dictionary of that with int32 indexes, whose array.Data is the same for as long as its content is.
 	Record arrow.Record
 	// Bytes counts what has been fetched since the consumer's last batch.
@@ -151,6 +151,10 @@ type worker struct {
 // run reads one piece, unless it is given up on the way.
 func (w *worker) run(ctx context.Context, t task, givenUp func() bool) error {
 	src := object.NewSource(ctx, w.table.store, t.part.Object, w.turn)
+	for f := range w.converters {
+		c := &w.converters[f]
+		c.edition, c.rounded, c.thousands, c.comma = w.table.rules.edition(), w.table.rounded, "", ""
+	}
 	var ours error // an error that is not the decoder's
 	err := func() (err error) {
 		defer src.Explain(&err)
@@ -190,7 +194,7 @@ func (w *worker) deliver(batch *Batch, p *part) (err error) {
 		if field := w.table.Bindings[f].Field; field.Role == ID {
 			converted, err = c.ids(f, w.ids[f])
 		} else {
-			converted, err = c.numbers(field)
+			converted, err = c.numbers(f, field)
 		}
 		if err != nil {
 			return err

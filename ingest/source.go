@@ -27,7 +27,10 @@ type Source struct {
 	// Graph says that the rows are undirected edges on one set of vertices. A symmetric matrix then gives
 	// each edge once, and a file that says it is bipartite is refused.
 	Graph bool
-	Rules Rules
+	// RoundOff is the size up to which a negative number is read as 0. Table.RoundedUp tells of those, so that
+	// the caller can hold them against the rest of their column.
+	RoundOff float64
+	Rules    Rules
 }
 
 // Rules is an edition of the rules by which files are read. A stored result is checked by the edition
@@ -75,15 +78,16 @@ type Object struct {
 // Role says what a field holds, and so which values it accepts.
 type Role int
 
-// The roles of a field.
+// The roles of a field. Those that take a null take NaN for one.
 const (
-	ID         Role = iota // an integer, a string or a UUID
+	ID         Role = iota // an integer, a string, a UUID, a date or a timestamp
 	Number                 // finite and non-negative
 	LowerBound             // a Number, or null for none, which is read as 0
 	UpperBound             // a Number, or null or +Inf for none, which is read as +Inf
 	Signed                 // finite
 	Ignored                // never read, and never taken for a misnamed field
 	Nullable               // a Number, or null, which is read as NaN
+	Gain                   // an UpperBound, for which −Inf is none too
 )
 
 // Presence says what happens to a field that has neither a column nor a mapping.

@@ -36,6 +36,8 @@ type Table struct {
 	parts []*part
 	rules Rules
 	where map[string]string
+	// rounded is shared with the table's copies.
+	rounded *roundedUp
 	// reader and readers are set only in a Share.
 	reader, readers int
 }
@@ -77,21 +79,27 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 	if err := checkMappings(source, fields); err != nil {
 		return nil, err
 	}
+	t := &Table{Name: source.Table, store: st, rules: source.Rules, where: source.Where, rounded: newRoundedUp(source.RoundOff)}
 	listed, err := listing.List(ctx, st, source.Paths, listing.Request{
-		Query:  lake.Query{Snapshot: source.Snapshot, Where: source.Where, Edition: source.Rules.edition()},
-		Wanted: func(folders []listing.Partition) bool { return mayMatch(folders, source.Where) },
+		Query: lake.Query{Snapshot: source.Snapshot, Where: source.Where, Edition: source.Rules.edition()}, Wanted: t.mayMatch,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Table, err)
 	}
-	t := &Table{Name: source.Table, Snapshot: listed.Snapshot, Revisions: listed.Revisions, store: st, rules: source.Rules, where: source.Where}
+	t.Snapshot, t.Revisions = listed.Snapshot, listed.Revisions
 	for _, warning := range listed.Warnings {
 		t.warn(t.Name + ": " + warning)
 	}
 	hints := textHints(source, fields)
-	t.parts, err = lake.Each(listed.Parts, func(listed listing.Part) (*part, error) { return t.openPart(ctx, listed, hints) })
-	if err != nil {
+	open := func(listed listing.Part) (*part, error) { return t.openPart(ctx, listed, hints) }
+	if t.parts, err = lake.Each(listed.Parts, open); err != nil {
 		return nil, err
+	}
+	if hints.Escaped = slices.ContainsFunc(t.parts, func(p *part) bool { return p != nil && p.file.Escaped }); hints.Escaped {
+		// One writer made all the parts, though not every part has a cell to show how.
+		if t.parts, err = lake.Each(listed.Parts, open); err != nil {
+			return nil, err
+		}
 	}
 	if t.parts = slices.DeleteFunc(t.parts, func(p *part) bool { return p == nil }); len(t.parts) == 0 {
 		return nil, noMatch(t.Name, t.where)
@@ -110,7 +118,7 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 
 // openPart returns nil for a file that has no row that is asked for.
 func (t *Table) openPart(ctx context.Context, listed listing.Part, hints textfile.Hints) (*part, error) {
-	if !mayMatch(listed.Partitions, t.where) {
+	if !t.mayMatch(listed.Partitions) {
 		return nil, nil
 	}
 	file, err := openFile(ctx, t.store, listed.Object, hints, listed.InTable != nil)
@@ -123,7 +131,7 @@ func (t *Table) openPart(ctx context.Context, listed listing.Part, hints textfil
 		}
 	}
 	p := &part{Part: listed, file: file}
-	switch matches, err := p.restrict(t.where); {
+	switch matches, err := p.restrict(t.where, hints.Edition); {
 	case err != nil:
 		return nil, fault.Data.Errorf("%s: %w", p.URI, err)
 	case !matches:
@@ -147,7 +155,7 @@ func OpenVector(ctx context.Context, st store.Store, object store.Object) (*Tabl
 		fields[i] = Field{Name: c.Name, Role: ID}
 	}
 	fields[last].Role = Signed
-	t := &Table{Name: "vector", store: st, parts: []*part{{Part: listing.Part{Object: object}, file: file}}}
+	t := &Table{Name: "vector", store: st, rounded: newRoundedUp(0), parts: []*part{{Part: listing.Part{Object: object}, file: file}}}
 	if err := t.bind(Source{Table: t.Name}, fields); err != nil {
 		return nil, err
 	}
@@ -155,9 +163,9 @@ func OpenVector(ctx context.Context, st store.Store, object store.Object) (*Tabl
 }
 
 func textHints(source Source, fields []Field) textfile.Hints {
-	hints := textfile.Hints{Names: source.Names, Graph: source.Graph, Plain: source.Rules == FirstRules}
+	hints := textfile.Hints{Names: source.Names, Graph: source.Graph, Edition: source.Rules.edition()}
 	for _, field := range fields {
-		hints.Fields = append(hints.Fields, field.Name)
+		hints.Fields, hints.Wanted = append(hints.Fields, field.Name), append(hints.Wanted, source.columnOf(field))
 		if field.Role == ID {
 			hints.Keys = append(hints.Keys, source.columnOf(field))
 		}

@@ -18,16 +18,16 @@ import (
 // A sample of this many pieces, and rows of each, tells what share of a table matches.
 const sampledPieces, sampledRows = 8, 1 << 18
 
-var folderType = column.Type{Kind: column.Text}
-
-func folderHas(folder listing.Partition, text string) bool {
-	return folderType.Equal(column.Value{Bytes: []byte(folder.Value)}, column.Value{Bytes: []byte(text)})
+func folderHas(folder listing.Partition, text string, edition column.Edition) bool {
+	typ := column.Type{Kind: column.Text, Edition: edition}
+	value, _ := typ.Condition(text, edition) // Anything is text.
+	return typ.Equal(column.Value{Bytes: []byte(folder.Value)}, value)
 }
 
 // mayMatch goes by a file's folders, so that it need not be opened.
-func mayMatch(folders []listing.Partition, where map[string]string) bool {
-	for name, text := range where {
-		if folder, ok := innermost(folders, name); ok && !folder.Outer && !folderHas(folder, text) {
+func (t *Table) mayMatch(folders []listing.Partition) bool {
+	for name, text := range t.where {
+		if folder, ok := innermost(folders, name); ok && !folder.Outer && !folderHas(folder, text, t.rules.edition()) {
 			return false
 		}
 	}
@@ -53,7 +53,7 @@ type filter struct {
 }
 
 // restrict makes the part give only the rows that are asked for, and reports whether it may have any.
-func (p *part) restrict(where map[string]string) (bool, error) {
+func (p *part) restrict(where map[string]string, edition column.Edition) (bool, error) {
 	if len(where) > 0 && p.isEmpty() {
 		return false, nil
 	}
@@ -65,11 +65,14 @@ func (p *part) restrict(where map[string]string) (bool, error) {
 			if !ok {
 				return false, fmt.Errorf("where names the column %q, but it has only %s; correct the name", name, columnList(p.file))
 			}
-			matches = matches && folderHas(folder, where[name])
+			matches = matches && folderHas(folder, where[name], edition)
 			continue
 		}
 		c := p.file.Columns[position]
-		value, possible, err := p.wanted(position, where[name])
+		value, possible, err := p.wanted(position, where[name], edition)
+		if value.Span > 0 && c.Type.Kind == column.Time && !c.Type.Date {
+			p.file.Revisions = append(p.file.Revisions, fmt.Sprintf("earlier releases kept only midnight of the day that where gives for the timestamp %q", name))
+		}
 		switch {
 		case err != nil:
 			return false, fmt.Errorf("where, column %q: %w", name, err)
@@ -93,11 +96,11 @@ func (p *part) restrict(where map[string]string) (bool, error) {
 }
 
 // wanted reads a value of where for a column. A table's older files may be of a type that cannot hold it.
-func (p *part) wanted(c int, text string) (value column.Value, possible bool, err error) {
+func (p *part) wanted(c int, text string, edition column.Edition) (value column.Value, possible bool, err error) {
 	if p.InTable != nil {
 		return p.InTable.Wanted(p.file, c, text)
 	}
-	value, err = p.file.Columns[c].Type.Parse(text)
+	value, err = p.file.Columns[c].Type.Condition(text, edition)
 	return value, true, err
 }
 

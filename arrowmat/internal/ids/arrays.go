@@ -29,6 +29,11 @@ func (d *Dictionary) fitStrings(wanted arrow.DataType) arrow.DataType {
 	for _, list := range d.text {
 		for i := range len(list.ends) - 1 {
 			id := list.at(i)
+			if IsTime(wanted) {
+				if _, held := ticksOf(id, wanted); !held {
+					return arrow.BinaryTypes.String
+				}
+			}
 			if wanted.ID() == arrow.FIXED_SIZE_BINARY && !isUUID(id) {
 				wanted = arrow.BinaryTypes.String
 			}
@@ -102,6 +107,10 @@ func (d *Dictionary) appender(builder array.Builder) func(position int) {
 			id, _ := uuid.ParseBytes(d.stringAt(position)) // Fit has checked it.
 			b.Append(id[:])
 		}
+	case *array.Date32Builder:
+		return timeAppender(d, b.Type(), b.Append)
+	case *array.TimestampBuilder:
+		return timeAppender(d, b.Type(), b.Append)
 	case *array.Decimal128Builder:
 		scale := b.Type().(*arrow.Decimal128Type).Scale
 		return func(position int) { b.Append(decimal128.FromBigInt(d.bigAt(position)).IncreaseScaleBy(scale)) }

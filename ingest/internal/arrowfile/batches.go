@@ -15,6 +15,8 @@ type file struct {
 	rows    int64
 	// current has the latest dictionary of each id. It starts empty, as a column of nulls may come first.
 	current map[int64]*dictionary
+	// pandas is the metadata that pandas leaves in the schema.
+	pandas []byte
 }
 
 type batch struct {
@@ -37,7 +39,7 @@ type dictionary struct{ parts []array }
 func newFile(schema table, version int) (*file, error) {
 	r := schemaReader{dictionaries: map[int64]*dictionary{}}
 	fields, err := r.read(schema, version)
-	return &file{fields: fields, current: r.dictionaries}, err
+	return &file{fields: fields, current: r.dictionaries, pandas: schema.metadata(schemaMetadata, "pandas")}, err
 }
 
 func (f *file) add(m message) error {
@@ -171,5 +173,7 @@ func (f *file) describe() *column.File {
 	for i, field := range f.fields {
 		columns[i] = field.Column
 	}
-	return &column.File{Columns: columns, Rows: f.rows, Exact: true, Split: f.split}
+	described := &column.File{Columns: columns, Rows: f.rows, Exact: true, Split: f.split}
+	described.ReadPandasIndex(f.pandas)
+	return described
 }

@@ -49,6 +49,8 @@ const (
 const (
 	maxNesting = 64
 	maxFields  = 1 << 20
+	// wideBits is the width of the integers that Polars has and Arrow's format lacks.
+	wideBits = 128
 )
 
 // storage says how a flat array is laid out.
@@ -91,12 +93,11 @@ func (r *schemaReader) read(schema table, version int) ([]field, error) {
 	if version == version4 {
 		r.unionBitmap = 1
 	}
-	index := column.PandasIndex(schema.metadata(schemaMetadata, "pandas"))
 	var fields []field
 	for _, t := range schema.tables(schemaFields) {
 		f := field{values: storageOf(t)}
 		f.Name, f.Type = string(t.vector(fieldName, 1)), f.values.typ
-		f.Index = slices.Contains(index, f.Name)
+		f.Meaning = meaningOf(t)
 		if encoding, ok := t.child(fieldDictionary); ok {
 			f.dictionaryID, f.index = encoding.int64(0), &storage{column.Type{Kind: column.Int, Bits: 32}, typeInt, 4}
 			if indexType, ok := encoding.child(1); ok {
@@ -176,8 +177,10 @@ func storageOf(f table) storage {
 		return simple(column.Binary, 8)
 	case typeBinaryView:
 		return simple(column.Binary, viewSize)
-	case typeTime, typeInterval, typeDuration:
-		return storage{typ: column.Unsupported("time of day or duration")}
+	case typeTime:
+		return storage{typ: column.Unsupported("time of day")}
+	case typeInterval, typeDuration:
+		return storage{typ: column.Duration}
 	case typeRunEnd:
 		return storage{typ: column.Unsupported("run-end encoded")}
 	case typeInt, typeFloat, typeDecimal, typeFixedBinary, typeDate, typeTimestamp:
@@ -194,6 +197,9 @@ var malformed = storage{typ: column.Unsupported("malformed")}
 func sizedStorage(tag int, details table, extension string) storage {
 	switch tag {
 	case typeInt:
+		if details.int32(0, 0) == wideBits {
+			return storage{column.Type{Kind: column.Binary, Bits: wideBits}, typeFixedBinary, wideBits / 8}
+		}
 		return intStorage(details)
 	case typeFloat:
 		if precision := details.int16(0); precision >= 0 && precision <= 2 {
@@ -207,10 +213,10 @@ func sizedStorage(tag int, details table, extension string) storage {
 		if details.offset(0) != 0 && details.int16(0) == 0 { // The unit that goes unsaid is the millisecond.
 			return storage{column.TimeType(column.Day), typeInt, 4}
 		}
-		return storage{column.TimeType(time.Millisecond), typeInt, 8}
+		return storage{column.Type{Kind: column.Time, Tick: time.Millisecond, Date: true}, typeInt, 8}
 	case typeTimestamp:
 		if ticks, unit := []time.Duration{time.Second, time.Millisecond, time.Microsecond, time.Nanosecond}, details.int16(0); unit >= 0 && unit < len(ticks) {
-			return storage{column.TimeType(ticks[unit]), typeInt, 8}
+			return storage{column.Type{Kind: column.Time, Tick: ticks[unit], Zone: string(details.vector(1, 1))}, typeInt, 8}
 		}
 	case typeFixedBinary:
 		if width := details.int32(0, 0); width == 16 && extension == "arrow.uuid" {

@@ -46,6 +46,10 @@ type File struct {
 	Warnings   []string
 	// Revisions say what earlier editions made of the file, where no warning does.
 	Revisions []string
+	// Counter, unless nil, is an index that a data frame keeps only in its metadata.
+	Counter *Counter
+	// Escaped marks text in which a backslash escapes the next character.
+	Escaped bool
 	// Split cuts the reading of some columns, given by index, into independent pieces in row order.
 	Split func(columns []int) []Piece
 }
@@ -67,6 +71,8 @@ type Column struct {
 	Bytes int64
 	// Declared is n where the file says that the column's ids are 1 to n.
 	Declared int64
+	// Meaning is what the column stands for, where that is more than its type says.
+	Meaning Meaning
 	// Constant, unless nil, is the value in every row.
 	Constant *Value
 	// Narrow, unless nil, makes the file skip the runs of rows that cannot have the value. It returns how many are left.

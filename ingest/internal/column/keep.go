@@ -90,7 +90,9 @@ func (v *Vector) pick(from *Vector, runs []run) {
 	case InBytes:
 		for _, r := range runs {
 			for i := r.lo; i < r.hi; i++ {
-				v.AppendBytes(from.Bytes(i))
+				if v.AppendBytes(from.Bytes(i)); from.IsLiteral(i) {
+					v.MarkLiteral()
+				}
 			}
 		}
 	}

@@ -11,16 +11,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/google/uuid"
 )
-
-// Day is the Tick of a date.
-const Day = 24 * time.Hour
-
-// TimeType returns the type of dates or timestamps that count ticks from 1970 in UTC.
-func TimeType(tick time.Duration) Type { return Type{Kind: Time, Tick: tick} }
 
 // Value is one value of a type that its holder knows. It is held as in a Vector, a Decimal always as bytes.
 type Value struct {
@@ -28,6 +21,9 @@ type Value struct {
 	Int   int64
 	Float float64
 	Bytes []byte
+	// Span makes a condition of the value: it stands for that many more ticks of a Time too, or in Text for
+	// any time on its date.
+	Span int64
 }
 
 // At returns value i, whose Bytes may be the vector's own.
@@ -75,7 +71,7 @@ func (t Type) layout() Layout {
 }
 
 // Equal reports whether two values are the same and not null. Text is also the same as another spelling
-// of its integer or boolean.
+// of its integer or boolean. Only b may have a Span.
 func (t Type) Equal(a, b Value) bool {
 	switch {
 	case a.Null || b.Null:
@@ -84,16 +80,20 @@ func (t Type) Equal(a, b Value) bool {
 		return bytes.Equal(shortest(a.Bytes), shortest(b.Bytes))
 	case a.Int == b.Int && a.Float == b.Float && bytes.Equal(a.Bytes, b.Bytes):
 		return true
+	case t.Kind == Time:
+		return b.Int <= a.Int && a.Int <= b.Int+b.Span
 	case t.Kind != Text:
 		return false
+	case b.Span > 0:
+		return isOnDate(a.Bytes, b.Bytes)
 	case bytes.EqualFold(b.Bytes, []byte("true")), bytes.EqualFold(b.Bytes, []byte("false")):
 		return bytes.EqualFold(a.Bytes, b.Bytes)
 	}
-	n, plain, _ := ParseInteger(b.Bytes, true)
+	n, plain, _ := ParseInteger(b.Bytes, t.Edition)
 	if !plain {
 		return false
 	}
-	m, plain, _ := ParseInteger(a.Bytes, true)
+	m, plain, _ := ParseInteger(a.Bytes, t.Edition)
 	return plain && m == n
 }
 
@@ -102,7 +102,7 @@ func (t Type) Match(v *Vector, value Value, keep []bool) {
 	switch {
 	case v.Layout == InInts && t.Kind != Decimal:
 		for i, n := range v.Ints {
-			keep[i] = keep[i] && n == value.Int && !v.IsNull(i)
+			keep[i] = keep[i] && uint64(n-value.Int) <= uint64(value.Span) && !v.IsNull(i)
 		}
 	case v.Layout == InDict && v.Dict.Len < v.Len:
 		equal := slices.Repeat([]bool{true}, v.Dict.Len)
@@ -134,7 +134,7 @@ func (t Type) Between(lo, value, hi Value) bool {
 	if t.Kind == String {
 		return bytes.Compare(lo.Bytes, value.Bytes) <= 0 && (bytes.Compare(value.Bytes, hi.Bytes) <= 0 || bytes.HasPrefix(value.Bytes, hi.Bytes))
 	}
-	return lo.Int <= value.Int && value.Int <= hi.Int
+	return lo.Int <= value.Int+value.Span && value.Int <= hi.Int
 }
 
 // AppendKey appends bytes that are the same for equal values, nulls included, whatever their width.
@@ -161,7 +161,7 @@ func (t Type) Parse(text string) (value Value, err error) {
 		value.Bytes = []byte(text)
 	case Int, Uint:
 		var n Integer
-		n, _, ok = ParseInteger([]byte(text), true)
+		n, _, ok = ParseInteger([]byte(text), SecondEdition) // Here 1e3 can only be a number.
 		value.Int, ok = n.Bits, ok && (n.Bits >= 0 || n.Negative == (t.Kind == Int))
 	case Float:
 		value.Float, err = strconv.ParseFloat(text, max(t.Bits, 32))
@@ -177,7 +177,10 @@ func (t Type) Parse(text string) (value Value, err error) {
 		id, err = uuid.Parse(text)
 		value.Bytes = id[:]
 	case Time:
-		value.Int, ok = parseTime(text, t.Tick)
+		var at Moment
+		if at, ok = ParseMoment(text); ok {
+			value.Int, ok = t.Ticks(at.Time)
+		}
 	case Other:
 		return value, fmt.Errorf("values of the type %v cannot be compared", t)
 	}
@@ -203,18 +206,4 @@ func parseDecimal(text string, scale int) ([]byte, bool) {
 		unscaled.Add(unscaled, new(big.Int).Lsh(big.NewInt(1), uint(8*size)))
 	}
 	return unscaled.FillBytes(make([]byte, size)), true
-}
-
-func parseTime(text string, tick time.Duration) (int64, bool) {
-	for _, layout := range []string{time.DateOnly, "2006-01-02T15:04:05", time.RFC3339} {
-		at, err := time.Parse(layout, strings.Replace(text, " ", "T", 1))
-		if err != nil {
-			continue
-		}
-		if seconds := int64(tick / time.Second); seconds > 0 {
-			return at.Unix() / seconds, at.Unix()%seconds == 0 && at.Nanosecond() == 0
-		}
-		return at.Unix()*int64(time.Second/tick) + int64(at.Nanosecond())/int64(tick), int64(at.Nanosecond())%int64(tick) == 0
-	}
-	return 0, false
 }

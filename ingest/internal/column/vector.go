@@ -23,7 +23,7 @@ const (
 	String
 	Binary
 	UUID
-	Time // a date or a timestamp, which rows can only be picked by
+	Time // a date or a timestamp
 	Text // cells of a text file, which may spell anything
 )
 
@@ -33,14 +33,16 @@ type Type struct {
 	// Bits is the width of an Int, Uint or Float, or of a Binary that has one.
 	Bits             int
 	Precision, Scale int
-	// Tick is the unit of a Time.
+	// Tick is the unit of a Time. Date marks one of whole days, and Zone is empty unless it is of instants.
 	Tick time.Duration
+	Date bool
+	Zone string
 	// Name says what an Other is.
 	Name string
 	// Notation is how a Text column writes fractions.
 	Notation Notation
-	// Exponents is whether a Text column may write the integer 100000 as 1e+05.
-	Exponents bool
+	// Edition says which cells of a Text column are integers.
+	Edition Edition
 }
 
 // Unsupported returns the Other type of that name.
@@ -57,7 +59,7 @@ func (t Type) String() string {
 	case Decimal:
 		return fmt.Sprintf("decimal(%d,%d)", t.Precision, t.Scale)
 	case Time:
-		if t.Tick == Day {
+		if t.Date {
 			return "date"
 		}
 		return "timestamp"
@@ -91,10 +93,20 @@ type Vector struct {
 	Dict *Vector
 	// Nulls is empty if there are none.
 	Nulls []bool
+	// Literal marks text that is quoted or escaped so as not to stand for null. It may end before the values do.
+	Literal []bool
 }
 
 // IsNull reports whether value i is null.
 func (v *Vector) IsNull(i int) bool { return len(v.Nulls) > 0 && v.Nulls[i] }
+
+// IsLiteral reports whether value i is marked Literal.
+func (v *Vector) IsLiteral(i int) bool { return i < len(v.Literal) && v.Literal[i] }
+
+// MarkLiteral marks the last value.
+func (v *Vector) MarkLiteral() {
+	v.Literal = append(append(v.Literal, make([]bool, v.Len-1-len(v.Literal))...), true)
+}
 
 // Bytes returns value i of a vector that is InBytes or InDict.
 func (v *Vector) Bytes(i int) []byte {
@@ -120,6 +132,7 @@ func (v *Vector) Slice(lo, hi int) Vector {
 	if len(v.Nulls) > 0 {
 		view.Nulls = v.Nulls[lo:hi]
 	}
+	view.Literal = v.Literal[min(lo, len(v.Literal)):]
 	return view
 }
 
@@ -127,7 +140,7 @@ func (v *Vector) Slice(lo, hi int) Vector {
 func (v *Vector) Reset(layout Layout) {
 	*v = Vector{
 		Layout: layout, Ints: v.Ints[:0], Floats: v.Floats[:0], Offsets: append(v.Offsets[:0], 0),
-		Data: v.Data[:0], Indexes: v.Indexes[:0], Nulls: v.Nulls[:0],
+		Data: v.Data[:0], Indexes: v.Indexes[:0], Nulls: v.Nulls[:0], Literal: v.Literal[:0],
 	}
 }
 

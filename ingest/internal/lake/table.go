@@ -94,7 +94,7 @@ func (q Query) Conditions(table string, schema []Field) ([]Condition, error) {
 		if f < 0 {
 			return nil, fault.Data.Errorf("%s: where names the column %q, but the table has only %.300q; correct the name", table, name, names)
 		}
-		value, err := schema[f].Type.Parse(q.Where[name])
+		value, err := schema[f].Type.Condition(q.Where[name], q.Edition)
 		if err != nil {
 			return nil, fault.Data.Errorf("%s: where, column %q: %w", table, name, err)
 		}

@@ -10,8 +10,9 @@ import (
 // The text means a value of the table's type. If that has been widened, the file may be unable to hold the value.
 func (f *File) Wanted(view *column.File, c int, text string) (value column.Value, possible bool, err error) {
 	stored, wide := view.Columns[c].Type, f.Schema[c].Type
+	stored.Zone = "" // The log, by which the files were picked, has none.
 	if value, err = wide.Parse(text); err != nil || !isWidened(stored, wide) || f.Edition != column.Latest {
-		value, err = stored.Parse(text)
+		value, err = stored.Condition(text, f.Edition)
 		return value, err == nil, err
 	}
 	switch {
@@ -28,7 +29,7 @@ func (f *File) Wanted(view *column.File, c int, text string) (value column.Value
 		exact, _ := new(big.Rat).SetString(text) // It has been parsed as a decimal.
 		text = exact.RatString()
 	}
-	value, err = stored.Parse(text)
+	value, err = stored.Condition(text, f.Edition)
 	return value, err == nil, nil
 }
 

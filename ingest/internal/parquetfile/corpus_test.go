@@ -53,7 +53,7 @@ func TestApacheCorpus(t *testing.T) {
 					continue // The reference holds INT96 otherwise.
 				}
 				if described.Type.Kind == column.Other {
-					if name := described.Type.Name; name != "time of day" && name != "list, map or struct" {
+					if name := described.Type.Name; name != "time of day or duration" && name != "list, map or struct" {
 						t.Errorf("%s is refused as %s", described.Name, name)
 					}
 					continue

@@ -84,7 +84,9 @@ func Open(src column.Source) (*column.File, error) {
 	if rows != meta.NumRows {
 		return nil, column.Damaged("the footer counts %d rows but its row groups have %d", meta.NumRows, rows)
 	}
-	return &column.File{Columns: f.describe(meta), Rows: rows, Exact: true, Split: f.split}, nil
+	described := &column.File{Columns: f.describe(meta), Rows: rows, Exact: true, Split: f.split}
+	annotate(described, meta.KeyValueMetadata)
+	return described, nil
 }
 
 // readFooter also returns the offset at which the footer starts.
@@ -155,16 +157,10 @@ func (f *file) locate(group *format.RowGroup, dataEnd int64) []chunk {
 }
 
 func (f *file) describe(meta *format.FileMetaData) []column.Column {
-	var index []string
-	for _, pair := range meta.KeyValueMetadata {
-		if pair.Key == "pandas" {
-			index = column.PandasIndex([]byte(pair.Value))
-		}
-	}
 	columns := make([]column.Column, len(f.leaves))
 	for i, l := range f.leaves {
 		c := &columns[i]
-		*c = column.Column{Name: l.name, Type: l.typ, ID: l.id, Index: slices.Contains(index, l.name)}
+		*c = column.Column{Name: l.name, Type: l.typ, ID: l.id}
 		c.Narrow = func(value column.Value) int64 { return f.narrow(i, value) }
 		c.Min, c.Max, c.Bounded = l.bounds(meta.RowGroups)
 		for _, group := range f.groups {

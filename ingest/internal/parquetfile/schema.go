@@ -1,11 +1,13 @@
 package parquetfile
 
 import (
+	"slices"
 	"time"
 
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/batchlp/batchlp/ingest/internal/arrowfile"
 	"github.com/batchlp/batchlp/ingest/internal/column"
 )
 
@@ -75,9 +77,9 @@ func annotation(e *format.SchemaElement) format.LogicalTypeValue {
 	case converted == deprecated.Date:
 		return &format.DateType{}
 	case converted == deprecated.TimestampMillis:
-		return &format.TimestampType{Unit: format.TimeUnit{Value: &format.MilliSeconds{}}}
+		return &format.TimestampType{IsAdjustedToUTC: true, Unit: format.TimeUnit{Value: &format.MilliSeconds{}}}
 	case converted == deprecated.TimestampMicros:
-		return &format.TimestampType{Unit: format.TimeUnit{Value: &format.MicroSeconds{}}}
+		return &format.TimestampType{IsAdjustedToUTC: true, Unit: format.TimeUnit{Value: &format.MicroSeconds{}}}
 	case converted == deprecated.Json:
 		return &format.JsonType{}
 	case converted == deprecated.Bson:
@@ -124,10 +126,14 @@ func (l *leaf) typeOf(logical format.LogicalTypeValue) column.Type {
 		}
 	case *format.TimestampType:
 		if integer && t.Unit.Value != nil {
-			return column.TimeType(t.Unit.Value.Duration())
+			typ := column.TimeType(t.Unit.Value.Duration())
+			if t.IsAdjustedToUTC {
+				typ.Zone = column.UTC
+			}
+			return typ
 		}
 	case *format.TimeType:
-		return column.Unsupported("time of day")
+		return column.Unsupported("time of day or duration")
 	}
 	return column.Unsupported(logical.String())
 }
@@ -146,4 +152,32 @@ func (l *leaf) bareType() column.Type {
 		return column.TimeType(time.Microsecond)
 	}
 	return column.Unsupported("unknown")
+}
+
+// annotate adds what writers record in the footer because Parquet's own types cannot say it.
+func annotate(f *column.File, pairs []format.KeyValue) {
+	value := func(key string) string {
+		if i := slices.IndexFunc(pairs, func(pair format.KeyValue) bool { return pair.Key == key }); i >= 0 {
+			return pairs[i].Value
+		}
+		return ""
+	}
+	pandas := []byte(value("pandas"))
+	f.ReadPandasIndex(pandas)
+	described, err := arrowfile.EmbeddedSchema(value("ARROW:schema"))
+	if err != nil {
+		f.ReadFrameTypes(pandas, []byte(value("org.apache.spark.sql.parquet.row.metadata")))
+	}
+	byName := make(map[string]*column.Column, len(described))
+	for i := range described {
+		byName[described[i].Name] = &described[i]
+	}
+	for i := range f.Columns {
+		c := &f.Columns[i]
+		if from := byName[c.Name]; from != nil {
+			if c.Meaning = from.Meaning; c.Type.Zone != "" && from.Type.Zone != "" {
+				c.Type.Zone = from.Type.Zone
+			}
+		}
+	}
 }

@@ -169,7 +169,7 @@ func (d *declared) describe(src column.Source, start []byte, share float64, hint
 	if d.mirror {
 		f.Rows *= 2
 	}
-	f.Split = whole(src, d.newline, blanks, d.read)
+	f.Split = whole(src, scanner{delimiter: blanks, newline: d.newline}, d.read)
 	return f, nil
 }
 
@@ -224,7 +224,7 @@ func (d *declared) add(b *batch, line int64, emit func(*column.Rows) error, cell
 	}
 	var ids [2]int64
 	for c, most := range d.most {
-		n, plain, _ := column.ParseInteger(cells[c], false)
+		n, plain, _ := column.ParseInteger(cells[c], column.FirstEdition)
 		if ids[c] = n.Bits; !plain || most >= 0 && (n.Bits < 1 || n.Bits > most) {
 			return fmt.Errorf("line %d has the id %.40q, but the format numbers them from 1 up to the count on line %d; correct one of the two",
 				line, cells[c], d.line)

@@ -128,7 +128,7 @@ func checkIsText(start []byte) error {
 		return errors.New("it is ORC; convert it to Parquet")
 	}
 	for _, c := range head {
-		if c < '\t' {
+		if c < '\t' && (c == 0 || c > hiveNesting) {
 			controls++
 		}
 	}

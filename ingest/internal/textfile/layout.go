@@ -21,19 +21,29 @@ var delimiters = []byte{'\t', ';', '|', ',', blanks}
 
 // layout says how a file's lines make a table.
 type layout struct {
+	edition            column.Edition
 	delimiter, newline byte
-	names              []string
+	escapes            escapes
+	// rule is the line under the header, if it has one. Framed rows stand between bars, which are drawn if boxed.
+	rule          string
+	framed, boxed bool
+	names         []string
 	// skip is the number of lines before the data, and header is whether the last of them names the columns.
 	skip       int64
 	header     bool
 	positional bool
 	warnings   []string
+	// doubt is why the first line cannot be taken for a row, unless a better reason is found.
+	doubt error
 }
 
 // record is a line at the start of a file, split by a candidate delimiter.
 type record struct {
 	cells       []string
 	first, last int64
+	// quoted is whether the first cell is, and rule is the next line if that is one.
+	quoted bool
+	rule   string
 }
 
 // opening is the start of a file under one delimiter.
@@ -43,34 +53,51 @@ type opening struct {
 	comments, records []record
 }
 
-func readOpening(start []byte, delimiter, newline byte, skip int64, most int) opening {
-	o := opening{delimiter: delimiter}
-	s := scanner{data: start, atEnd: true, delimiter: delimiter, newline: newline}
+func (l *layout) scanner(start []byte) *scanner {
+	return &scanner{data: start, atEnd: start != nil, delimiter: l.delimiter, newline: l.newline, escapes: l.escapes, boxed: l.boxed}
+}
+
+func (l *layout) readOpening(start []byte, delimiter byte, most int) opening {
+	o, s := opening{delimiter: delimiter}, l.scanner(start)
+	s.delimiter, s.atEnd = delimiter, true
 	for len(o.records) < most {
 		line, err := s.nextLine()
 		if err != nil {
 			break
 		}
 		first := s.line
-		if first <= skip {
+		if first <= l.skip || l.edition == column.Latest && o.passesFraming(line, first) {
 			continue
 		}
 		if line = s.skipBlanks(line); len(line) > 0 && (line[0] == '#' || line[0] == '%' && len(o.records) == 0) {
 			if line[0] == '#' && len(o.records) == 0 {
-				o.comments = append(o.comments, record{texts(s.splitPlain(line[1:])), first, first})
+				o.comments = append(o.comments, record{cells: texts(s.splitPlain(line[1:])), first: first, last: first})
 			}
 			continue
 		}
+		quoted := bytes.HasPrefix(line, []byte(`"`))
 		cells, err := s.split(line)
 		if err != nil {
-			o.records = append(o.records, record{[]string{string(line)}, first, first})
+			o.records = append(o.records, record{cells: []string{string(line)}, first: first, last: first})
 			break
 		}
 		if !isBlank(cells) {
-			o.records = append(o.records, record{texts(cells), first, s.line})
+			o.records = append(o.records, record{cells: texts(cells), first: first, last: s.line, quoted: quoted})
 		}
 	}
 	return o
+}
+
+// passesFraming reports whether a line is a rule or a footer, and gives a rule to the record above it.
+func (o *opening) passesFraming(line []byte, number int64) bool {
+	length, records := ruleLength(line, o.delimiter), len(o.records)
+	underlines := length > 0 && records > 0 && o.records[records-1].last == number-1
+	if underlines && (length >= longRule || records == 1 && len(bytes.TrimSpace(line)) > 1) {
+		o.records[records-1].rule = string(line)
+		return true
+	}
+	_, isFooter := readFooter(line, o.delimiter, false)
+	return length >= longRule || isFooter
 }
 
 func texts(cells [][]byte) []string {
@@ -111,18 +138,33 @@ func newlineOf(start []byte) byte {
 
 // findLayout works out the delimiter and the header from the start of a file.
 // It returns nil for a file that has no records.
-func findLayout(start []byte, hints Hints) (*layout, error) {
-	l := &layout{newline: newlineOf(start)}
+func findLayout(start []byte, hints Hints, escapes escapes) (_ *layout, err error) {
+	l := &layout{edition: hints.Edition, newline: newlineOf(start), escapes: escapes}
+	revised := hints.Edition == column.Latest
+	if revised {
+		if l.boxed, err = isBoxed(start); err != nil {
+			return nil, err
+		}
+	}
 	candidates := delimiters
 	// Excel takes a first line such as sep=; to name the delimiter.
 	first, _, _ := bytes.Cut(start, []byte{l.newline})
 	if declared, ok := bytes.CutPrefix(bytes.Trim(first, "\"\r"), []byte("sep=")); ok && len(declared) == 1 {
 		candidates, l.skip = declared, 1
+	} else if revised && bytes.IndexByte(first, hive) >= 0 {
+		candidates = []byte{hive}
 	}
 	var openings []opening
 	for _, delimiter := range candidates {
-		if o := readOpening(start, delimiter, l.newline, l.skip, sniffedRecords); len(o.records)+len(o.comments) > 0 {
+		if o := l.readOpening(start, delimiter, sniffedRecords); len(o.records)+len(o.comments) > 0 {
 			openings = append(openings, o)
+		}
+	}
+	for _, o := range openings {
+		if len(hints.Names) == 0 && revised && o.hasRowNames(hints.Keys) {
+			l.takeHeader(o, 0)
+			l.names = slices.Insert(l.names, 0, "")
+			return l, nil
 		}
 	}
 	for _, o := range openings {
@@ -138,13 +180,26 @@ func findLayout(start []byte, hints Hints) (*layout, error) {
 	top := o.records[0]
 	switch {
 	case len(hints.Names) > 0:
-		return l, l.useNames(o, hints)
+		err = l.useNames(o, hints)
 	case top.isNumbers():
 		l.numberColumns(o, hints.Fields)
 	default:
-		l.names, l.skip, l.header = top.cells, top.last, true
+		l.takeHeader(o, 0)
 	}
-	return l, nil
+	if err == nil && revised && !l.header {
+		l.weighNumberedHeader(o, hints)
+	}
+	return l, err
+}
+
+// takeHeader makes record i the header.
+func (l *layout) takeHeader(o opening, i int) {
+	r := o.records[i]
+	l.delimiter, l.names, l.skip, l.header, l.rule = o.delimiter, r.cells, r.last, true, r.rule
+	if l.boxed && r.rule == "" && i+1 < len(o.records) && o.records[i+1].rule != "" { // DuckDB gives the types next.
+		l.skip, l.rule = o.records[i+1].last, o.records[i+1].rule
+	}
+	l.framed = l.rule != "" && l.delimiter == '|' && r.cells[0] == ""
 }
 
 // checkOnlyComments refuses a file that would be empty only because every id starts with a #.
@@ -163,8 +218,7 @@ func checkOnlyComments(openings []opening, hints Hints) error {
 func (l *layout) findHeader(o opening, keys []string) bool {
 	for i, r := range o.records[:min(len(o.records), maxTitles)] {
 		if r.hasAll(keys) && o.isRegular(i) {
-			l.delimiter, l.names, l.skip, l.header = o.delimiter, r.cells, r.last, true
-			if i > 0 {
+			if l.takeHeader(o, i); i > 0 {
 				l.warnings = append(l.warnings, fmt.Sprintf("the lines above the header on line %d were skipped", r.first))
 			}
 			return true
@@ -190,7 +244,8 @@ func (o opening) isRegular(i int) bool {
 		return true
 	}
 	header, next := o.records[i], o.records[i+1]
-	return len(header.cells) == len(next.cells) || o.delimiter != blanks && header.width() > 1
+	return o.delimiter == blanks && len(strings.Fields(header.rule)) == len(header.cells) ||
+		len(header.cells) == len(next.cells) || o.delimiter != blanks && header.width() > 1
 }
 
 // mostRegular picks the delimiter that gives every record the same number of cells, or else splits the first.
@@ -218,19 +273,19 @@ func (l *layout) useNames(o opening, hints Hints) error {
 	l.names = hints.Names
 	top := o.records[0]
 	if slices.EqualFunc(top.cells, l.names, func(a, b string) bool { return column.Fold(a) == column.Fold(b) }) {
-		l.skip, l.header = top.last, true
+		l.takeHeader(o, 0)
 		return nil
 	}
 	if top.width() > len(l.names) || len(top.cells) < len(l.names) {
 		return fmt.Errorf("line %d has %d cells but names has %d; give a name for each column", top.first, len(top.cells), len(l.names))
 	}
-	isHeader := top.hasAll(hints.Keys)
+	isHeader := top.hasAll(hints.Keys) || top.rule != "" && len(o.records) > 1 && !top.isNumbers()
 	for c, cell := range top.cells {
 		var first, below column.Sample
-		first.Add([]byte(cell), false)
+		first.Add([]byte(cell), column.FirstEdition)
 		for _, r := range o.records[1:] {
 			if c < len(r.cells) {
-				below.Add([]byte(r.cells[c]), false)
+				below.Add([]byte(r.cells[c]), column.FirstEdition)
 			}
 		}
 		isHeader = isHeader || first.Words > 0 && below.Words == 0 && below.Integers+below.Numbers > 1

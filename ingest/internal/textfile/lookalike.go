@@ -67,7 +67,7 @@ type bare struct {
 func (l *layout) checkBare(start []byte, whole bool, hints Hints) (*countsCheck, error) {
 	var best opening
 	for _, delimiter := range []byte{l.delimiter, blanks, ','} { // A lone count has no delimiter to find.
-		best = readOpening(start, delimiter, l.newline, l.skip, sampleRows)
+		best = l.readOpening(start, delimiter, sampleRows)
 		if slices.ContainsFunc(best.records, func(r record) bool { return r.width() > 1 }) {
 			break
 		}

@@ -5,7 +5,9 @@ package textfile
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
 )
@@ -29,17 +31,21 @@ type Hints struct {
 	Fields []string
 	// Graph says that the rows are undirected edges on one set of vertices.
 	Graph bool
-	// Plain takes every file for a table of rows, and only digits for an integer, as the first release did.
-	Plain bool
+	// Wanted has the name of the column that each field is read from, or "".
+	Wanted []string
+	// Escaped says that another part of the table has shown its backslashes to be escapes.
+	Escaped bool
+	// Edition is that of the rules. The first takes every file for a table of rows.
+	Edition column.Edition
 }
 
 type file struct {
 	layout
 	// numeric is whether each column holds numbers, which tells comments from rows.
 	numeric []bool
-	// exponents is whether 1e+05 is an integer.
-	exponents bool
-	counts    *countsCheck
+	// hashIDs is whether a graph has vertices that start with #, where no comment could.
+	hashIDs bool
+	counts  *countsCheck
 }
 
 // Open reads the start of a file.
@@ -48,42 +54,89 @@ func Open(src column.Source, hints Hints) (*column.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !hints.Plain {
+	if hints.Edition != column.FirstEdition {
 		if d, err := recognise(start, hints); err != nil {
 			return nil, err
 		} else if d != nil {
 			return d.describe(src, start, share, hints)
 		}
 	}
-	l, err := findLayout(start, hints)
+	if hints.Edition != column.Latest {
+		return openTable(src, start, share, hints, noEscapes).results()
+	}
+	if a := findAttributed(start, hints); a != nil {
+		return a.describe(src, start, share, hints), nil
+	}
+	if hints.Escaped {
+		return openTable(src, start, share, hints, everywhere).results()
+	}
+	best := openTable(src, start, share, hints, noEscapes)
+	if mayBeEscaped(start) {
+		for way, reach := inQuotes, best.reach(start); way <= everywhere && reach < math.MaxInt64; way++ {
+			if other := openTable(src, start, share, hints, way); other.reach(start) > reach {
+				best, reach = other, other.reach(start)
+			}
+		}
+	}
+	return best.results()
+}
+
+// attempt is one way to read a file as a table. Its file is nil if it has no rows to read.
+type attempt struct {
+	file      *file
+	described *column.File
+	err       error
+}
+
+func (a attempt) results() (*column.File, error) { return a.described, a.err }
+
+// reach says how many rows are read before a fault. It is the greatest number if there is none.
+func (a attempt) reach(start []byte) int64 {
+	if a.file == nil {
+		return -1
+	}
+	rows, ok := a.file.count(a.file.scanner(start))
+	if ok {
+		return math.MaxInt64
+	}
+	return rows
+}
+
+func openTable(src column.Source, start []byte, share float64, hints Hints, escapes escapes) attempt {
+	l, err := findLayout(start, hints, escapes)
 	var counts *countsCheck
-	if l != nil && !l.header && len(hints.Keys) == 2 && !hints.Plain {
+	if l != nil && !l.header && len(hints.Keys) == 2 && hints.Edition != column.FirstEdition {
 		var refusal error
 		if counts, refusal = l.checkBare(start, share == 1, hints); refusal != nil {
-			return nil, refusal
+			return attempt{err: refusal}
 		}
 	}
 	switch {
 	case err != nil:
-		return nil, err
+		return attempt{err: err}
 	case l == nil && share < 1:
-		return nil, errors.New("its first 256 KiB hold no header or row; remove the comments or blank lines at its start")
+		return attempt{err: errors.New("its first 256 KiB hold no header or row; remove the comments or blank lines at its start")}
 	case l == nil:
-		return &column.File{Exact: true}, nil
+		return attempt{described: &column.File{Exact: true}}
+	case l.doubt != nil:
+		return attempt{err: l.doubt}
 	}
-	f := &file{layout: *l, numeric: make([]bool, len(l.names)), exponents: !hints.Plain, counts: counts}
-	columns, rows := f.sample(start)
-	if rows > 0 {
-		rows = bytes.Count(start, []byte{l.newline})
-	}
+	f := &file{layout: *l, numeric: make([]bool, len(l.names)), counts: counts}
 	described := &column.File{
-		Columns: columns, Rows: int64(float64(rows) / share), Positional: l.positional, Warnings: l.warnings,
-		Split: whole(src, l.newline, l.delimiter, f.read),
+		Positional: l.positional, Warnings: l.warnings, Escaped: escapes == everywhere, Split: whole(src, *l.scanner(nil), f.read),
+	}
+	s := f.scanner(start)
+	if f.sample(s, hints, described) > 0 {
+		described.Rows = int64(float64(bytes.Count(start, []byte{l.newline})) / share)
 	}
 	if share == 1 {
-		described.Rows, described.Exact = f.count(start)
+		s = f.scanner(start)
+		described.Rows, described.Exact = f.count(s)
 	}
-	return described, nil
+	if s.framing > 0 {
+		described.Revisions = append(described.Revisions, fmt.Sprintf("earlier releases took line %d, a shell's rule or count, for a row", s.framing))
+	}
+	return attempt{file: f, described: described}
 }
 
 // recognise looks for formats that are not tables. It returns nil for a table.
@@ -99,8 +152,8 @@ func recognise(start []byte, hints Hints) (*declared, error) {
 	return findDeclared(start, hints)
 }
 
-// whole plans the reading of a file as one piece.
-func whole(src column.Source, newline, delimiter byte, read func(*scanner, []int, func(*column.Rows) error) error) func([]int) []column.Piece {
+// whole plans the reading of a file as one piece, by a scanner like the one given.
+func whole(src column.Source, like scanner, read func(*scanner, []int, func(*column.Rows) error) error) func([]int) []column.Piece {
 	size := src.Size()
 	return func(columns []int) []column.Piece {
 		return []column.Piece{{Bytes: size, Memory: pieceMemory, Read: func(src column.Source, emit func(*column.Rows) error) error {
@@ -114,7 +167,9 @@ func whole(src column.Source, newline, delimiter byte, read func(*scanner, []int
 				return err
 			}
 			defer free()
-			return read(&scanner{r: text, delimiter: delimiter, newline: newline}, columns, emit)
+			s := like
+			s.r = text
+			return read(&s, columns, emit)
 		}}}
 	}
 }
@@ -143,50 +198,9 @@ func readStart(src column.Source) (start []byte, share float64, err error) {
 	return start[:bytes.LastIndexAny(start, "\r\n")+1], share, nil
 }
 
-func (f *file) scanner(start []byte) *scanner {
-	return &scanner{data: start, atEnd: true, delimiter: f.delimiter, newline: f.newline}
-}
-
-// sample describes the columns from the first rows. What is wrong with a row is left for reading to report.
-func (f *file) sample(start []byte) ([]column.Column, int) {
-	columns := make([]column.Column, len(f.names))
-	rows := 0
-	for s := f.scanner(start); rows < sampleRows; rows++ {
-		cells, err := f.next(s, func(line []byte) (bool, error) {
-			return !f.header || isProse(line) || len(s.splitPlain(line)) != len(f.names), nil
-		})
-		if err != nil {
-			break
-		}
-		for c, cell := range cells {
-			columns[c].Sample.Add(cell, f.exponents)
-			columns[c].Type.Notation |= column.NotationOf(cell)
-		}
-	}
-	// A column that shows no decimal mark of its own follows the others, and then the delimiter.
-	var usual column.Notation
-	for c := range columns {
-		if f.numeric[c] = columns[c].Sample.Numeric(); f.numeric[c] {
-			usual |= columns[c].Type.Notation
-		}
-	}
-	for c, name := range f.names {
-		notation := columns[c].Type.Notation
-		if notation == 0 {
-			notation = usual
-		}
-		if notation == 0 && f.delimiter != ';' {
-			notation = column.LikelyPoint
-		}
-		columns[c].Name, columns[c].Type = name, column.Type{Kind: column.Text, Notation: notation, Exponents: f.exponents}
-		columns[c].Index = name == "" || name == "Unnamed: 0"
-	}
-	return columns, rows
-}
-
-// count returns the number of rows in a whole text, and whether they could all be read.
-func (f *file) count(text []byte) (rows int64, ok bool) {
-	for s := f.scanner(text); ; rows++ {
+// count returns the number of rows that are left, and whether they could all be read.
+func (f *file) count(s *scanner) (rows int64, ok bool) {
+	for ; ; rows++ {
 		if _, err := f.nextRow(s); err != nil {
 			return rows, errors.Is(err, io.EOF)
 		}

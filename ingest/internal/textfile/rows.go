@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
 )
@@ -18,6 +19,14 @@ func (f *file) read(s *scanner, columns []int, emit func(*column.Rows) error) er
 		switch {
 		case err == nil:
 			totals.see(cells[0], s.line)
+			if f.framed {
+				if err := checkWhole(cells, columns, s.line); err != nil {
+					return err
+				}
+			}
+			if len(b.literal)+len(s.literal) > 0 {
+				b.literal = s.literal
+			}
 			if err := b.add(cells, s.line, emit); err != nil {
 				return err
 			}
@@ -39,6 +48,8 @@ type batch struct {
 	columns []int
 	rows    column.Rows
 	size    int
+	// literal is the scanner's, for the row at hand.
+	literal []int
 }
 
 func newBatch(columns []int) *batch {
@@ -59,6 +70,11 @@ func (b *batch) add(cells [][]byte, line int64, emit func(*column.Rows) error) e
 		b.rows.Vectors[i].AppendBytes(cells[c])
 		b.size += len(cells[c])
 	}
+	for _, c := range b.literal {
+		if i := slices.Index(b.columns, c); i >= 0 {
+			b.rows.Vectors[i].MarkLiteral()
+		}
+	}
 	b.rows.Lines = append(b.rows.Lines, line)
 	if b.rows.Len++; b.rows.Len < column.BatchRows && b.size < column.PieceBytes {
 		return nil
@@ -78,36 +94,94 @@ func (f *file) nextRow(s *scanner) ([][]byte, error) {
 	return f.next(s, func(line []byte) (bool, error) { return f.isComment(s, line) })
 }
 
+// mayBeAside has the first bytes of most comments, rules and footers.
+var mayBeAside = [256]bool{'#': true, '%': true, '-': true, '=': true, '+': true, '|': true, '(': true}
+
 // next returns the next row, which has a cell for each column, or io.EOF.
 // It asks isComment about each line that starts with #.
 func (f *file) next(s *scanner, isComment func(line []byte) (bool, error)) ([][]byte, error) {
 	for {
-		line, err := s.nextLine()
+		whole, err := s.nextLine()
 		if err != nil {
 			return nil, err
 		}
-		if line = s.skipBlanks(line); s.line <= f.skip || len(line) == 0 {
+		line := s.skipBlanks(whole)
+		if s.line <= f.skip || len(line) == 0 {
 			continue
 		}
-		if line[0] == '#' || line[0] == '%' && f.positional {
-			if comment, err := isComment(line); err != nil {
+		// A footer has one cell, so only under a rule or in one column can it be taken for a row.
+		if mayBeAside[line[0]] || f.rule != "" || len(f.names) == 1 {
+			if aside, err := f.isAside(s, line, isComment); err != nil {
 				return nil, err
-			} else if comment {
+			} else if aside {
 				continue
 			}
 		}
-		cells, err := s.split(line)
-		switch {
-		case err != nil:
+		var cells [][]byte
+		first := s.line
+		if s.hasBackslash && !s.sawBackslash && s.escapes == noEscapes && f.edition == column.Latest {
+			cells, err = f.cellsOrEscapes(s, line)
+		} else {
+			cells, err = f.cells(s, line)
+		}
+		if err != nil && s.line == first && f.edition == column.Latest {
+			cells, err = f.mend(s, whole, err)
+		}
+		if err != nil {
 			return nil, err
-		case isBlank(cells) || f.repeatsHeader(cells):
-		case len(cells) < len(f.names) || !isBlank(cells[len(f.names):]):
-			return nil, fmt.Errorf("line %d has %d cells where the table has %d; give every line the same number, "+
-				"and put quotes around a cell that holds the delimiter %q", s.line, len(cells), len(f.names), f.delimiter)
-		default:
+		}
+		if cells != nil && !f.repeatsHeader(cells) {
+			s.rows++
 			return cells[:len(f.names)], nil
 		}
 	}
+}
+
+func (f *file) isAside(s *scanner, line []byte, isComment func(line []byte) (bool, error)) (bool, error) {
+	if line[0] == '#' || line[0] == '%' && f.positional {
+		return isComment(line)
+	}
+	if f.edition != column.Latest {
+		return false, nil
+	}
+	return f.isFraming(s, line)
+}
+
+// cells splits a row. It returns nil for one that is blank.
+func (f *file) cells(s *scanner, line []byte) ([][]byte, error) {
+	cells, err := s.split(line)
+	switch {
+	case err != nil || isBlank(cells):
+		return nil, err
+	case len(cells) < len(f.names) || !isBlank(cells[len(f.names):]):
+		return nil, f.widthError(s, cells)
+	}
+	return cells, nil
+}
+
+func (f *file) widthError(s *scanner, cells [][]byte) error {
+	fix := fmt.Sprintf("give every line the same number, and put quotes around a cell that holds the delimiter %q", f.delimiter)
+	switch {
+	case slices.ContainsFunc(cells, func(cell []byte) bool { return bytes.HasPrefix(cell, []byte("{'")) }):
+		fix = "NetworkX's attributes are read only from a file with no header, whose ids do not hold the delimiter; write it so"
+	case s.rows == 0 && f.header && len(cells) == len(f.names)+1:
+		fix += ". If each line starts with its row's name, as R writes it, save the file with row.names = FALSE"
+	}
+	return fmt.Errorf("line %d has %d cells where the table has %d; %s", s.line, len(cells), len(f.names), fix)
+}
+
+// mend takes a second look at a line that is no row as it stands. It returns nil for a footer.
+func (f *file) mend(s *scanner, line []byte, failure error) ([][]byte, error) {
+	if framing, err := f.isFraming(s, s.skipBlanks(line)); framing {
+		return nil, err
+	}
+	if f.rule != "" && f.delimiter == blanks {
+		if cells := cutUnderRule(line, f.rule); len(cells) == len(f.names) {
+			s.literal = s.literal[:0]
+			return cells, nil
+		}
+	}
+	return nil, failure
 }
 
 // repeatsHeader finds the headers inside files that were joined end to end.
@@ -122,30 +196,6 @@ func (f *file) repeatsHeader(cells [][]byte) bool {
 	}
 	return true
 }
-
-// isComment decides about a line that starts with #, which could also be a row whose id does.
-func (f *file) isComment(s *scanner, line []byte) (bool, error) {
-	cells := s.splitPlain(line)
-	fits := len(cells) == len(f.names) || len(cells) > len(f.names) && (isBlank(cells[len(f.names):]) || bytes.Contains(line, []byte(`"`)))
-	for c := 1; fits && c < len(cells) && len(cells) == len(f.names); c++ {
-		cell := bytes.Trim(cells[c], `"`)
-		fits = !f.numeric[c] || column.IsNullWord(cell) || column.IsNumber(cell)
-	}
-	prose := isProse(line)
-	switch {
-	case !fits:
-		return true, nil
-	case column.IsErrorWord(cells[0]), f.header && !f.numeric[0] && !prose:
-		return false, nil
-	case !f.header && (f.numeric[0] || prose), len(cells) == 1 && prose:
-		return true, nil
-	}
-	return false, fmt.Errorf("line %d, %.80q, could be a comment or a row; remove it if it is a comment, "+
-		"or put its first cell in quotes if it is a row", s.line, line)
-}
-
-// isProse reports whether a line that starts with # goes on as comments usually do.
-func isProse(line []byte) bool { return len(line) == 1 || line[1] == ' ' || line[1] == '#' }
 
 // totalsCheck notices the line that a spreadsheet has below its rows, which would pass for one more.
 type totalsCheck struct {

@@ -14,6 +14,8 @@ const (
 	usualBuffer = 256 << 10
 	// blanks is the delimiter that stands for any run of spaces and tabs.
 	blanks = ' '
+	// hive is Hive's delimiter. The bytes up to hiveNesting divide its lists and maps.
+	hive, hiveNesting = 1, 3
 )
 
 // scanner splits text into records. It differs from encoding/csv in what it allocates, which is nothing,
@@ -21,13 +23,22 @@ const (
 type scanner struct {
 	r                  io.Reader
 	delimiter, newline byte
+	escapes            escapes
+	// boxed says that the lines which draw a box are to be given as ASCII.
+	boxed bool
 	// data is what has been read and not yet scanned.
 	data, storage []byte
 	atEnd         bool
 	// line is the number of the last line scanned.
 	line int64
+	// rows counts the rows since the start or the last footer, and framing is the first line that was a rule or a footer.
+	rows, framing int64
+	// hasBackslash is whether data may have one, and sawBackslash whether a row has been read with one as it stands.
+	hasBackslash, sawBackslash bool
 
-	cells    [][]byte
+	cells [][]byte
+	// literal lists those of the cells that would stand for null, were they not quoted or escaped.
+	literal  []int
 	unquoted []byte
 	ends     []int
 }
@@ -57,6 +68,9 @@ func (s *scanner) nextLine() ([]byte, error) {
 	if len(line) > 0 && line[0] >= utf8.RuneSelf {
 		line = bytes.TrimPrefix(line, []byte(byteOrderMark)) // Joined files have one at each seam.
 	}
+	if s.boxed {
+		line = bytes.Map(boxToASCII, line)
+	}
 	return line, nil
 }
 
@@ -80,13 +94,15 @@ func (s *scanner) fill() error {
 		return fmt.Errorf("line %d has a zero byte, which text does not; write the file again as UTF-8", line)
 	}
 	s.data = s.storage[:n]
+	s.hasBackslash = bytes.IndexByte(s.data, '\\') >= 0
 	return nil
 }
 
 // split returns the cells of the record that starts with line, and reads on if a quoted cell does.
 // Cells lose the spaces around them, and are valid until the next call.
 func (s *scanner) split(line []byte) ([][]byte, error) {
-	if bytes.IndexByte(line, '"') >= 0 {
+	s.literal = s.literal[:0]
+	if bytes.IndexByte(line, '"') >= 0 || s.escapes == everywhere && bytes.IndexByte(line, '\\') >= 0 {
 		return s.splitQuoted(line)
 	}
 	return s.splitPlain(line), nil
@@ -132,13 +148,23 @@ func (s *scanner) splitQuoted(line []byte) ([][]byte, error) {
 	for more := true; more; {
 		var cell []byte
 		if line = s.skipBlanks(line); len(line) > 0 && line[0] == '"' {
+			start := len(s.unquoted)
 			rest, err := s.unquote(line[1:])
 			if err != nil {
 				return nil, err
 			}
+			if string(s.unquoted[start:]) == "NULL" {
+				s.literal = append(s.literal, len(s.ends))
+			}
 			if cell, line, more = s.cut(rest); len(cell) > 0 {
 				return nil, fmt.Errorf(`line %d has %.40q after a closing quote; write a quote inside a cell as ""`, s.line, cell)
 			}
+		} else if s.escapes == everywhere {
+			rest, err := s.unescape(line)
+			if err != nil {
+				return nil, err
+			}
+			_, line, more = s.cut(rest)
 		} else {
 			cell, line, more = s.cut(line)
 		}
@@ -156,6 +182,9 @@ func (s *scanner) splitQuoted(line []byte) ([][]byte, error) {
 // unquote appends a quoted cell's content to s.unquoted and returns what follows its closing quote.
 func (s *scanner) unquote(line []byte) ([]byte, error) {
 	for opened := s.line; ; {
+		if s.escapes != noEscapes {
+			line = s.unescapeQuoted(line)
+		}
 		before, after, found := bytes.Cut(line, []byte(`"`))
 		s.unquoted = append(s.unquoted, before...)
 		switch {
