@@ -38,12 +38,16 @@ func (m *Model) sitingTables(job *jobdir.Job, p *lp.FacilityLocation) {
 	if p.MaxOpen > 0 {
 		job.Settings = append(job.Settings, "max_open: "+strconv.Itoa(p.MaxOpen))
 	}
+	var weight *jobdir.Column // A pair's cost is for all of its client's demand, which a weight of 1 says.
+	if p.Demand != nil {
+		weight = jobdir.Numbers("weight", func(int) float64 { return 1 })
+	}
 	job.Tables = []jobdir.Table{
 		jobdir.NewTable("edges", len(p.Pairs.Index), ownerIDs("client", m.Rows, p.Pairs), idsAt("facility", m.Cols, p.Pairs.Index),
 			jobdir.Numbers("cost", func(k int) float64 { return p.Pairs.At(int64(k)) })),
 		jobdir.NewTable("facilities", len(m.Cols), ids("facility", m.Cols), jobdir.Vector("cost", p.Open),
 			jobdir.Limits("capacity", p.Capacity), jobdir.Vector("lower", p.Lower), jobdir.Limits("upper", p.Upper)),
-		jobdir.NewTable("clients", len(m.Rows), ids("client", m.Rows), jobdir.Vector("demand", p.Demand), jobdir.Limits("penalty", p.Penalty)),
+		jobdir.NewTable("clients", len(m.Rows), ids("client", m.Rows), weight, jobdir.Vector("demand", p.Demand), jobdir.Limits("penalty", p.Penalty)),
 	}
 }
 
