@@ -30,6 +30,7 @@ var badManifests = []struct {
 	{minimal + "eps: 0.1", `the nearest valid key is "epsilon"`, true},
 	{minimal + "  columns: c.csv", `line 4: unknown key "columns" in the inputs of covering; the nearest valid key is "cols"`, true},
 	{minimal + "  cols: {path: c.csv, column: {}}", `the nearest valid key is "columns"`, true},
+	{minimal + "  cols: {path: c.csv, columns: {cost: price, costs: cap, col: id}}", `the nearest valid key is "lower"`, true},
 	{withColumns("{costs: price}"), `line 6: unknown key "costs" in inputs.cols.columns; the nearest valid key is "cost"`, true},
 	{"{\n\"problem\": \"covering\",\n\"input\": {}}", `line 3: unknown key "input"`, true},
 	{minimal + "storage: {secret_key: hunter2}", "credentials never stand in a manifest", true},

@@ -65,10 +65,21 @@ func (n *node) checkKeys(what string, valid []string) error {
 			return errorAt(e.line, "unknown key %q: credentials never stand in a manifest; use the AWS_* variables or a profile", e.key)
 		default:
 			return errorAt(e.line, "unknown key %q in %s; the nearest valid key is %q (all: %s)",
-				e.key, what, text.Nearest(e.key, valid), strings.Join(valid, ", "))
+				e.key, what, text.Nearest(e.key, n.unused(valid)), strings.Join(valid, ", "))
 		}
 	}
 	return nil
+}
+
+// unused returns those of the keys that the mapping lacks, or all of them if it lacks none.
+func (n *node) unused(keys []string) []string {
+	free := slices.DeleteFunc(slices.Clone(keys), func(key string) bool {
+		return slices.ContainsFunc(n.entries, func(e entry) bool { return e.key == key })
+	})
+	if len(free) == 0 {
+		return keys
+	}
+	return free
 }
 
 // lineError is a fault in a manifest. Line 0 means the file as a whole.
