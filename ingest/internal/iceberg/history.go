@@ -99,15 +99,16 @@ func head(root string, files []*metadataFile) (*metadataFile, error) {
 	if len(heads) == 0 {
 		return nil, undecided(root, files[0], files[len(files)-1])
 	}
-	if i := slices.IndexFunc(heads, func(f *metadataFile) bool { return f.hinted }); i >= 0 && heads[i].naming != hadoop {
-		return heads[i], nil
+	chosen := heads[max(slices.IndexFunc(heads, func(f *metadataFile) bool { return f.hinted }), 0)]
+	if chosen.hinted && chosen.naming != hadoop { // A Hadoop table's hint stays behind when a catalog takes the table over.
+		return chosen, nil
 	}
-	for _, other := range heads[1:] {
-		if other.reading != heads[0].reading {
-			return nil, undecided(root, heads[0], other)
+	for _, other := range heads {
+		if other.reading != chosen.reading {
+			return nil, undecided(root, chosen, other)
 		}
 	}
-	return heads[0], nil
+	return chosen, nil
 }
 
 func (f *metadataFile) outnumbers(other *metadataFile) bool {

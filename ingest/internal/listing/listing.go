@@ -109,6 +109,8 @@ func (l *lister) list(ctx context.Context, path string) ([]Part, error) {
 			return l.obeyLists(ctx, []Part{newPart(object, store.Dir(path))})
 		case statErr == nil: // Some S3 tools mark a folder with an empty object of its name.
 			statErr = fault.Data.Errorf("%s is empty, with not even a header; write it again", path)
+		case kind == fault.Missing && iceberg.IsMetadata(path) && !strings.ContainsAny(path, globCharacters):
+			return nil, statErr
 		case kind == fault.Missing:
 			statErr = nil
 		case kind != fault.Denied: // S3 denies a look at an absent key to those who may list only some prefixes.

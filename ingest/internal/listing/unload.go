@@ -65,24 +65,17 @@ func (l *lister) readList(ctx context.Context, file store.Object) (*fileList, er
 
 // obeyLists replaces each list among the parts by the files that it names, and leaves out those of earlier unloads.
 func (l *lister) obeyLists(ctx context.Context, parts []Part) ([]Part, error) {
+	lists, err := lake.Each(parts, func(part Part) (*fileList, error) { return l.readList(ctx, part.Object) })
+	if lists = slices.DeleteFunc(lists, func(list *fileList) bool { return list == nil }); err != nil || len(lists) == 0 {
+		return parts, err
+	}
 	var listed []Part
-	var lists []*fileList
-	for _, part := range parts {
-		list, err := l.readList(ctx, part.Object)
-		if err != nil {
-			return nil, err
-		}
-		if list == nil {
-			continue
-		}
+	for _, list := range lists {
 		named, err := l.partsOf(ctx, list)
 		if err != nil {
 			return nil, err
 		}
-		lists, listed = append(lists, list), append(listed, named...)
-	}
-	if len(lists) == 0 {
-		return parts, nil
+		listed = append(listed, named...)
 	}
 	isListed := map[string]bool{}
 	for _, part := range listed {
