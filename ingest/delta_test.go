@@ -48,6 +48,15 @@ func diagonal(t testing.TB, ids ...int32) string {
 	return parquetOfRows(t, rows, parquet.MaxRowsPerRowGroup(2))
 }
 
+// withP is a data file with one pair, and a column p.
+func withP[T int32 | float32 | float64](t testing.TB, id int32, p T) string {
+	type record struct {
+		pair
+		P T `parquet:"p"`
+	}
+	return parquetOfRows(t, []record{{pair{int64(id), id}, p}})
+}
+
 func vectorOf(t testing.TB, positions ...uint64) []byte {
 	bitmap, err := roaring64.BitmapOf(positions...).ToBytes()
 	check(t, err)
@@ -191,6 +200,11 @@ func deltaCases(t testing.TB) []tableCase {
 		{"columns by name", mapping("name"), plain, `"007" 1 0.5`},
 		{"columns by id", mapping("id"), plain, `"007" 2 0.5`},
 		{"a partition", with(table, content{"/t/x y/b": ""}), ingest.Source{Where: content{"DAY": "2026-01-01"}}, "6 6"},
+		{"where on a widened column", content{
+			logFile(0, "json"): deltaProtocol + deltaMetadata(strings.Replace(deltaSchema, `"tags","type":{"type":"array"}`, `"p","type":"double"`, 1), "") +
+				deltaAdd("int", 1, "") + deltaAdd("float", 1, "") + deltaAdd("double", 1, ""),
+			"/t/int": withP(t, 1, int32(0)), "/t/float": withP(t, 2, float32(0.1)), "/t/double": withP(t, 3, 0.1),
+		}, ingest.Source{Where: content{"p": "0.1"}}, "3 3"},
 		{"statistics", with(table, content{"/t/x y/b": ""}), ingest.Source{Where: content{"row": "6"}}, "6 6"},
 
 		{"no such version", table, ingest.Source{Snapshot: "3"}, "missing: its last is 2"},
