@@ -93,7 +93,7 @@ func TestExportAndImportReachS3(t *testing.T) {
 func TestImportSaysWhatItDid(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const model = "NAME ${HOME}\nROWS\n N c\n G r\nCOLUMNS\n x c 2 r 4\nRHS\n b r 1\nBOUNDS\n BV b x\nENDATA\n"
-	for name, text := range map[string]string{"good.mps": model, "bad.mps": strings.Replace(model, "BV", "FR", 1), "empty.mps": ""} {
+	for name, text := range map[string]string{"good.mps": model, "bad.mps": strings.NewReplacer("BV", "FR", " G r", " L r").Replace(model), "empty.mps": ""} {
 		if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
