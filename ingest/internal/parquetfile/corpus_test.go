@@ -18,15 +18,12 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
+	"github.com/batchlp/batchlp/ingest/internal/column/columntest"
 	"github.com/batchlp/batchlp/ingest/internal/parquetfile"
 	"github.com/batchlp/batchlp/internal/testing/testenv"
 )
 
-type source struct{ *bytes.Reader }
-
-func (s source) Stream() (io.ReadCloser, error) { return io.NopCloser(s), nil }
-
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -45,7 +42,7 @@ func TestApacheCorpus(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			content, err := os.ReadFile(path)
 			check(t, err)
-			src := source{bytes.NewReader(content)}
+			src := columntest.Source(content)
 			file, err := parquetfile.Open(src)
 			check(t, err)
 			for c, described := range file.Columns {
@@ -66,7 +63,7 @@ func TestApacheCorpus(t *testing.T) {
 	}
 }
 
-func decoded(t *testing.T, src source, file *column.File, c int) (values []string) {
+func decoded(t *testing.T, src columntest.Source, file *column.File, c int) (values []string) {
 	typ := file.Columns[c].Type
 	for _, piece := range file.Split([]int{c}) {
 		check(t, piece.Read(src, func(rows *column.Rows) error {
@@ -96,7 +93,7 @@ const (
 	oneNull               = "datapage_v2_empty_datapage.snappy.parquet"
 )
 
-func expected(t *testing.T, path string, src source, described column.Column, c int) (values []string) {
+func expected(t *testing.T, path string, src columntest.Source, described column.Column, c int) (values []string) {
 	if published, err := os.ReadFile(strings.TrimSuffix(path, ".parquet") + "_expect.csv"); err == nil {
 		records, err := csv.NewReader(bytes.NewReader(published)).ReadAll()
 		check(t, err)
@@ -111,7 +108,7 @@ func expected(t *testing.T, path string, src source, described column.Column, c 
 	case hadoopLZ4:
 		twin, err := os.ReadFile(filepath.Join(filepath.Dir(path), hadoopTwin))
 		check(t, err)
-		src = source{bytes.NewReader(twin)}
+		src = twin
 	}
 	file, err := parquet.OpenFile(src, src.Size(), parquet.SkipPageIndex(true))
 	check(t, err)
