@@ -86,7 +86,9 @@ func Open(ctx context.Context, st store.Store, source Source, fields []Field) (*
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Table, err)
 	}
-	t.Snapshot, t.Revisions = listed.Snapshot, listed.Revisions
+	if t.Snapshot = listed.Snapshot; t.rules == LatestRules {
+		t.Revisions = listed.Revisions
+	}
 	for _, warning := range listed.Warnings {
 		t.warn(t.Name + ": " + warning)
 	}

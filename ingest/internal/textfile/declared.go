@@ -152,6 +152,7 @@ func (d *declared) describe(src column.Source, start []byte, share float64, hint
 		}
 	}
 	f := &column.File{Columns: make([]column.Column, d.width), Positional: len(hints.Names) == 0}
+	f.Revisions = []string{"the first release took it for a plain list of rows, whatever its first lines declare"}
 	for c := range f.Columns {
 		f.Columns[c].Type = column.Type{Kind: column.Text, Notation: column.Point}
 		if c < len(names) {

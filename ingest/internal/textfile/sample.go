@@ -1,21 +1,27 @@
 package textfile
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 
 	"github.com/batchlp/batchlp/ingest/internal/column"
 )
 
-// marks is what the first rows of a column show of its decimal mark.
+// marks is what the first rows of a column show of how it writes numbers.
 type marks struct {
 	// bare is by numbers, signed by amounts such as 14,50 €, and worded by those such as 2,5 kg.
 	bare, signed, worded column.Notation
-	// thousands is a cell such as 1.200, if there is one.
-	thousands string
+	// thousands is a cell such as 1.200, and exponent an integer such as 1e+05, if there is one.
+	thousands, exponent string
 }
 
 func (m *marks) see(cell []byte) {
+	if m.exponent == "" && bytes.ContainsAny(cell, "eE") {
+		if _, plain, _ := column.ParseInteger(cell, column.Latest); plain {
+			m.exponent = string(cell)
+		}
+	}
 	notation := column.NotationOf(cell)
 	if m.bare |= notation; notation != 0 {
 		return
@@ -69,10 +75,13 @@ func (f *file) sample(s *scanner, hints Hints, described *column.File) (rows int
 					fmt.Sprintf("earlier releases read %s in column %q as a fraction, not as thousands", shown[c].thousands, name))
 			}
 		}
+		if exponent := shown[c].exponent; exponent != "" && f.edition != column.FirstEdition && column.Find(hints.Keys, name) >= 0 {
+			described.Revisions = append(described.Revisions, fmt.Sprintf("the first release read the id %s in column %q as a string", exponent, name))
+		}
 		columns[c].Name, columns[c].Type = name, column.Type{Kind: column.Text, Notation: notation, Edition: f.edition}
 		columns[c].Index = name == "" || name == "Unnamed: 0" || f.edition == column.Latest && c < 2 && strings.HasPrefix(name, "Unnamed: ")
 	}
-	if f.hashIDs && !f.header {
+	if f.hashIDs && !f.header && f.edition == column.Latest {
 		described.Revisions = append(described.Revisions, "earlier releases took the lines whose first id starts with # for comments")
 	}
 	described.Columns = columns

@@ -26,14 +26,17 @@ func isAboutInputs(err error) bool {
 	return slices.Contains([]fault.Kind{fault.Data, fault.Usage, fault.Missing}, fault.KindOf(err))
 }
 
-// differences says why a check by today's rules did not find the problem that was solved.
-func (v *verifier) differences(err error) string {
+// differences says why a check by today's rules, which ended with err, did not find the problem that was solved.
+// What the result's own rules remark on too is not among the reasons.
+func (v *verifier) differences(err error, ownRemarks []string) string {
 	const shown = 3
 	if refusal := cmp.Or(err, v.refusal); refusal != nil {
 		return "they are now refused: " + refusal.Error()
 	}
-	news := v.news(v.remarks)
-	if len(news) == 0 {
+	news := slices.DeleteFunc(v.news(v.remarks), func(remark string) bool { return slices.Contains(ownRemarks, remark) })
+	if len(news) == 0 && v.size != nil {
+		return fmt.Sprintf("they now make another problem, with %s where it had %s", sizeText(*v.size), sizeText(v.Certificate.Size))
+	} else if len(news) == 0 {
 		return v.Findings[0].Text
 	}
 	return strings.Join(news[:min(len(news), shown)], "; ")
@@ -54,8 +57,12 @@ func (v *verifier) noteDoubtfulSnapshots() {
 	}
 }
 
+func sizeText(s results.Size) string {
+	return fmt.Sprintf("%d rows, %d columns and %d nonzeros", s.Rows, s.Cols, s.Nonzeros)
+}
+
 // verifyAsWritten checks a result by its own rules, and tells how today's differ.
-func (v *verifier) verifyAsWritten(ctx context.Context, differences string) error {
+func (v *verifier) verifyAsWritten(ctx context.Context, today *verifier, todayErr error) error {
 	const otherFiles = "an earlier release wrote this result, and may have taken other files or another version of a table; " +
 		"if the inputs have not changed, run the job again"
 	rules := ingest.SecondRules
@@ -69,7 +76,7 @@ func (v *verifier) verifyAsWritten(ctx context.Context, differences string) erro
 		return err
 	case v.Holds():
 		v.Misread = "this result is of the problem as an earlier release read it, and today's rules read the same inputs otherwise (" +
-			differences + "); run the job again"
+			today.differences(todayErr, v.remarks) + "); run the job again"
 		v.note("%s", v.Misread)
 	case v.Faults(Inputs):
 		v.reject(Inputs, "%s", otherFiles)

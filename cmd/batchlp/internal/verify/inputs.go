@@ -13,6 +13,7 @@ import (
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/internal/store"
 	"github.com/batchlp/batchlp/results"
+	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // loadInputs sets Model if the inputs are the ones that were solved. A file may have a new version, as
@@ -38,6 +39,9 @@ func (v *verifier) loadInputs(ctx context.Context) error {
 		return v.rejectUnreadable(err)
 	}
 	v.remarks = slices.Concat(plan.Revisions, model.Warnings)
+	if size := results.Size(lp.WholeSize(model.Problem)); size != v.Certificate.Size {
+		v.size = &size
+	}
 	switch digest := results.Digest(model.Problem); {
 	case digest == v.Certificate.Digest:
 		v.Model = model

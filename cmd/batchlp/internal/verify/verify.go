@@ -81,6 +81,8 @@ type verifier struct {
 	// remarks are what the loader had to say of the inputs, and refusal is why it would not read them.
 	remarks []string
 	refusal error
+	// size is that of the problem which the inputs make, if it is not the certificate's.
+	size *results.Size
 }
 
 // Output verifies the result that results.OpenResult finds at uri. An error means that no verdict could be
@@ -116,7 +118,7 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 		today.noteDoubtfulSnapshots()
 		return &today.Verdict, err
 	}
-	return &v.Verdict, v.verifyAsWritten(ctx, today.differences(err))
+	return &v.Verdict, v.verifyAsWritten(ctx, &today, err)
 }
 
 // isDivisible reports whether ranks can check the result in parts. Any other was solved on one machine.
