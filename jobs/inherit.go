@@ -26,22 +26,25 @@ func (j *job) inherit(ctx context.Context, model *arrowmat.Model, c *results.Cer
 	if c.Rules == firstRules && (c.Status == certify.Stopped || usesSlack && j.settings.Slack == "auto") {
 		return false
 	}
-	if c.Digest != results.Digest(model.Problem) || !j.hasSameIDs(ctx, model, c) {
+	if c.Digest != results.Digest(model.Problem) {
 		return false
+	}
+	vectors, ok := j.readStored(ctx, model, c)
+	if !ok || c.Rules == firstRules && certify.Check(model.Problem, vectors, certify.Options{Epsilon: c.Epsilon}).Status != c.Status {
+		return false // Its ids are others, or its proof rested on rounding errors.
 	}
 	j.inherited = append(j.inherited, c.Run)
 	return true
 }
 
-// hasSameIDs reports whether c's vectors are whole and have the model's ids, which the digest leaves out.
-func (j *job) hasSameIDs(ctx context.Context, model *arrowmat.Model, c *results.Certificate) bool {
-	var vectors lp.Vectors
+// readStored fails unless c's vectors are whole and have the model's ids, which the digest leaves out.
+func (j *job) readStored(ctx context.Context, model *arrowmat.Model, c *results.Certificate) (vectors lp.Vectors, ok bool) {
 	// The activity is read against the primal, so it must come after it.
 	for _, name := range slices.Backward(slices.Sorted(maps.Keys(c.Outputs))) {
 		file, err := j.output.Vector(ctx, c, name)
 		if err != nil || model.ReadVector(ctx, j.store, file, arrowmat.Vector(name), &vectors) != nil {
-			return false
+			return vectors, false
 		}
 	}
-	return true
+	return vectors, true
 }

@@ -125,6 +125,7 @@ func TestAResultOfEarlierRulesStandsOnlyIfItStillAnswersTheJob(t *testing.T) {
 		"over a limit":                 {firstRules, func(c *results.Certificate) { c.UpperRatio = 1.005 }, false},
 		"the same by the second rules": {2, func(*results.Certificate) {}, true},
 		"read otherwise by the second": {2, func(c *results.Certificate) { c.Digest += "0" }, false},
+		"not proven":                   {firstRules, func(c *results.Certificate) { c.Status = certify.Infeasible }, false},
 		"with other ids":               {2, func(c *results.Certificate) { c.Outputs["primal"] = c.Outputs["dual"] }, false},
 	} {
 		path := coveringJob(t, 200, "output: out")

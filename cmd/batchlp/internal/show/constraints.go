@@ -30,6 +30,8 @@ func (r *result) constraints(ctx context.Context, plan arrowmat.Vector, o Option
 		o.Warn("the bounds of " + r.uri + " are left out, as its inputs could not be read: " + err.Error())
 	case v.Faults(verify.Inputs):
 		o.Warn("the bounds of " + r.uri + " are left out, as its inputs have changed")
+	case v.Certificate.Rules == 0 && v.Faults(verify.Claims) && !v.Faults(verify.Vectors):
+		o.Warn("the bounds of " + r.uri + " are left out, as it fails today's check, so run the job again: " + v.Findings[0].Text)
 	case !v.Holds():
 		return nil, fault.Data.Errorf("%s fails its check, so run the job again with --force: %s", r.uri, v.Findings[0].Text)
 	case v.Certificate.Run != r.Run:

@@ -137,6 +137,9 @@ func (v *verifier) verify(ctx context.Context, rules ingest.Rules) error {
 	}
 	if v.Model != nil && !v.Faults(Vectors) {
 		v.checkClaims()
+		if v.Certificate.Rules == 0 && v.Faults(Claims) {
+			v.reject(Claims, "the first release wrote this result, and its check could take rounding errors for a proof; run the job again")
+		}
 	}
 	if v.Holds() {
 		v.noteStaleCopies(ctx)

@@ -1,0 +1,4 @@
+version: 1
+problem: covering
+inputs: {edges: edges.csv, cols: cols.parquet}
+output: result/
