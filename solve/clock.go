@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// Until a repair has been timed, it is taken to need this share of the time spent so far. Refinement
-	// can afford a safer guess, since it goes on if the repair turns out to be quick.
-	firstGuess, refiningGuess = 0.4, 1.5
+	// Until a repair has been timed, it is taken to need so many times what has been spent. A safe guess
+	// costs little, since a method goes on if the repair turns out to be quick.
+	firstGuess = 1.5
 	// repairsKept leaves time for the last repair, and for the step that was under way before it.
 	repairsKept = 2
 	// A problem of up to quickNonzeros gets through its preparation and a repair in a moment.
@@ -26,9 +26,8 @@ type clock struct {
 	ctx   context.Context
 	began time.Time
 	large bool
-	guess float64
-	// The longest repairs so far: of a pair, and of each vector alone.
-	pair, primal, dual time.Duration
+	// longest is that of the repairs so far.
+	longest time.Duration
 	// cancelled is when a repair first met the cancelled context.
 	cancelled time.Time
 	noticed   sync.Once
@@ -37,28 +36,31 @@ type clock struct {
 	agreed urgency
 }
 
-type urgency struct{ hurried, late, overdue bool }
+type urgency struct{ hurried, over, overdue bool }
 
-// agree makes every rank as short of time as the one that is shortest.
-func (c *clock) agree() {
+// Agree implements method.Clock.
+func (c *clock) Agree() {
 	if c.ranks == nil {
 		return
 	}
 	var all urgency
-	for _, u := range ranks.Gather(c.ranks, urgency{c.hurriedHere(), c.lateHere(), c.overdueHere()}) {
-		all = urgency{all.hurried || u.hurried, all.late || u.late, all.overdue || u.overdue}
+	for _, u := range ranks.Gather(c.ranks, urgency{c.hurriedHere(), c.ctx.Err() != nil, c.overdueHere()}) {
+		all = urgency{all.hurried || u.hurried, all.over || u.over, all.overdue || u.overdue}
 	}
 	c.agreed = all
 }
 
-// Hurried implements stage.Ledger.
+// Hurried implements method.Clock.
 func (c *clock) Hurried() bool { return c.agreed.hurried || c.ranks == nil && c.hurriedHere() }
 
-// Late implements stage.Ledger.
-func (c *clock) Late() bool { return c.agreed.late || c.ranks == nil && c.lateHere() }
+// Late implements method.Clock.
+func (c *clock) Late() bool { return c.large && c.over() }
 
-// overdue says that even a repair must be given up: at a deadline, or lastRepair after a cancellation.
-func (c *clock) overdue() bool { return c.agreed.overdue || c.ranks == nil && c.overdueHere() }
+// over says that the context has ended.
+func (c *clock) over() bool { return c.agreed.over || c.ranks == nil && c.ctx.Err() != nil }
+
+// Overdue implements method.Clock. That is so at a deadline, or lastRepair after a cancellation.
+func (c *clock) Overdue() bool { return c.agreed.overdue || c.ranks == nil && c.overdueHere() }
 
 func (c *clock) hurriedHere() bool {
 	if c.ctx.Err() != nil {
@@ -73,13 +75,11 @@ func (c *clock) hurriedHere() bool {
 }
 
 func (c *clock) reserve(now time.Time) time.Duration {
-	if longest := max(c.pair, c.primal+c.dual); longest > 0 {
-		return repairsKept * longest
+	if c.longest > 0 {
+		return repairsKept * c.longest
 	}
-	return time.Duration(c.guess * float64(now.Sub(c.began)))
+	return time.Duration(firstGuess * float64(now.Sub(c.began)))
 }
-
-func (c *clock) lateHere() bool { return c.large && c.ctx.Err() != nil }
 
 func (c *clock) overdueHere() bool {
 	if !c.large {
@@ -93,7 +93,9 @@ func (c *clock) overdueHere() bool {
 	return time.Since(c.cancelled) > lastRepair
 }
 
-// timeRepair is for a defer. It raises longest to the time since began.
-func timeRepair(longest *time.Duration, began time.Time) {
-	*longest = max(*longest, time.Since(began), 1)
+// Repair implements method.Clock.
+func (c *clock) Repair(repair func()) {
+	began := time.Now()
+	repair()
+	c.longest = max(c.longest, time.Since(began), 1)
 }

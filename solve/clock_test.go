@@ -35,10 +35,10 @@ func endAfter(t *testing.T, p lp.Problem, algorithm Algorithm, asks int64, cause
 	ctx.left.Store(asks)
 	claimed := Progress{Objective: math.NaN(), Gap: math.NaN()}
 	r, err := solveFrom(ctx, p, Options{Algorithm: algorithm, Progress: func(now Progress) {
-		if now.Stage != stageCheck {
+		if now.Stage != string(checking) {
 			claimed = now
 		}
-	}}, sizes{})
+	}}, variation{})
 	if err != nil || r.Status != certify.Stopped && r.Status != certify.Solved {
 		t.Fatalf("after %d asks, got %+v, %v", asks, r.Report, err)
 	}
@@ -73,7 +73,7 @@ func TestALargeSolveGivesUpAtOnceWhenItsTimeHasPassed(t *testing.T) {
 	defer stop()
 	eachFamily(t, func(t *testing.T, p lp.Problem) {
 		start := mustSolve(t, p, Options{}).Vectors
-		if r, err := solveFrom(ctx, p, Options{Start: start}, sizes{}); err != nil || r.Status != certify.Stopped || r.Primal != nil || r.Dual != nil {
+		if r, err := solveFrom(ctx, p, Options{Start: start}, variation{}); err != nil || r.Status != certify.Stopped || r.Primal != nil || r.Dual != nil {
 			t.Errorf("got %+v, %v", r.Report, err)
 		}
 	})
@@ -91,8 +91,8 @@ func TestTheLastRepairComesBeforeTheDeadline(t *testing.T) {
 	for _, algorithm := range []Algorithm{Auto, Parallel, Sequential} {
 		ctx := &nearDeadline{Context: t.Context()}
 		r, err := solveFrom(ctx, gen.Covering(60_000, 1), Options{Epsilon: MinEpsilon, Algorithm: algorithm, Progress: func(p Progress) {
-			ctx.here.Store(p.Stage != stagePresolve && p.Stage != stageOpen)
-		}}, sizes{})
+			ctx.here.Store(p.Stage != string(presolving) && p.Stage != string(opening))
+		}}, variation{})
 		if err != nil || r.Status != certify.Stopped || r.Violation != 0 {
 			t.Errorf("%s: got %+v, %v", algorithm, r.Report, err)
 		}
@@ -101,11 +101,11 @@ func TestTheLastRepairComesBeforeTheDeadline(t *testing.T) {
 
 func TestTheReserveFollowsTheLongestRepair(t *testing.T) {
 	began := time.Now()
-	c, now := &clock{began: began, guess: 0.5}, began.Add(10*time.Second)
-	if got := c.reserve(now); got != 5*time.Second {
+	c, now := &clock{began: began}, began.Add(10*time.Second)
+	if got := c.reserve(now); got != firstGuess*10*time.Second {
 		t.Errorf("before any repair, kept %v", got)
 	}
-	c.pair, c.primal, c.dual = 3*time.Second, 2*time.Second, 2*time.Second
+	c.longest = 4 * time.Second
 	if got := c.reserve(now); got != repairsKept*4*time.Second {
 		t.Errorf("kept %v", got)
 	}
@@ -115,10 +115,10 @@ func TestARepairOutlastsACancellationForAWhileOnly(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	c := &clock{ctx: ctx, large: true}
-	if c.overdue() {
+	if c.Overdue() {
 		t.Error("the last repair was given up at once")
 	}
-	if c.cancelled = c.cancelled.Add(-2 * lastRepair); !c.overdue() {
+	if c.cancelled = c.cancelled.Add(-2 * lastRepair); !c.Overdue() {
 		t.Error("the last repair was never given up")
 	}
 }

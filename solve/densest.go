@@ -1,62 +1,36 @@
 package solve
 
 import (
-	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/internal/method/densest"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-const (
-	stageFlow = "flow"
-	// Auto finishes by maximum flow where that is quicker than refining, below flowEpsilon, and where
-	// it takes only a moment, on a core of up to flowNonzeros.
-	flowEpsilon  = DefaultEpsilon
-	flowNonzeros = 1 << 14
-)
-
-func (d *driver) solveDensest(p *lp.DensestSubgraph) lp.Vectors {
-	core := densest.NewCore(&p.Graph, d.runUnlessLate, d.Late)
-	d.count(2*p.Size().Nonzeros, 1)
-	if core == nil {
-		return lp.Vectors{}
+// solveDensest solves the dual, which splits each edge between its ends. Its only bound is the density of an actual vertex set.
+func (s *scheduler) solveDensest(p *lp.DensestSubgraph) (lp.Vectors, method.State) {
+	core := densest.NewCore(&p.Graph, s.runUnlessLate, s.Late)
+	s.count(2*p.Size().Nonzeros, 1)
+	switch {
+	case core == nil:
+		return lp.Vectors{}, method.Interrupted
+	case core.Model == nil && s.Late():
+		return core.Answer(nil), method.Interrupted
+	case core.Model == nil:
+		return core.Answer(nil), method.Done
 	}
-	if core.Problem == nil {
-		return core.Answer(nil)
-	}
-	byFlow := d.options.Exact || d.options.Algorithm == Auto && (d.options.Epsilon < flowEpsilon || core.Problem.A.Nonzeros() <= flowNonzeros)
-	if byFlow {
-		d.options.Epsilon = DefaultEpsilon
-	}
-	b := &sweptIncumbent{ledger.NewLinear(core.Problem, 0, d.options.Epsilon, d.pool, d.overdue), core, d.overdue}
-	b.Prove(core.Density())
-	d.incumbent, d.hasObjective, d.solvesDual = b, true, true
-	d.run(linearMethods(core.Problem), func() (x, y []float64) { return core.Start(d.positiveStart()) })
-	if byFlow && !d.Hurried() {
-		d.enter(stageFlow)
-		spend := func(work int64) bool {
-			d.count(work, 1)
-			return !d.Hurried()
+	c := s.choices
+	c.exact = false // Maximum flow gives the optimum, and no vertex is promised.
+	t := s.linearTask(core.Model, c, endless, func() (x, y []float64) { return core.Start(s.positiveStart()) })
+	repairShares := t.repair
+	t.repair = func(x, y []float64) int64 {
+		if y != nil && !s.Overdue() {
+			t.best.OfferPrices(core.Sweep(y))
 		}
-		if x := core.Finish(b.Primal(), d.runUnlessLate, spend); x != nil {
-			return core.Answer(x)
-		}
+		return repairShares(x, nil)
 	}
-	return core.Answer(b.Primal())
-}
-
-// sweptIncumbent takes as the congestion problem's bound only the density of an actual vertex set.
-type sweptIncumbent struct {
-	*ledger.Linear
-	core *densest.Core
-	stop func() bool
-}
-
-func (b *sweptIncumbent) OfferDual(y []float64) { b.Offer(nil, y) }
-
-func (b *sweptIncumbent) Offer(x, y []float64) {
-	if y != nil && !b.stop() {
-		b.core.Sweep(y)
-		b.Prove(b.core.Density())
-	}
-	b.OfferPrimal(x)
+	t.methods[flowing] = func(env *method.Env) method.State { return core.Flow(env, t.best.Plan(nil).X) }
+	t.shown = func(b incumbent.Standing) (objective, bound float64) { return b.Bound, b.Objective }
+	end := s.run(t)
+	return core.Answer(t.best.Plan(nil).X), end
 }

@@ -1,126 +1,127 @@
 package solve
 
 import (
+	"cmp"
+	"math/rand/v2"
 	"slices"
 
-	"github.com/batchlp/batchlp/solve/internal/ledger"
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/method/barrier"
 	"github.com/batchlp/batchlp/solve/internal/method/exact"
 	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
+	"github.com/batchlp/batchlp/solve/internal/method/project"
 	"github.com/batchlp/batchlp/solve/internal/method/young"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/internal/presolve"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/repair"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-func (d *driver) solveLinear(p *lp.Linear) lp.Vectors {
-	r := presolve.Reduce(p, d.pool, d.Late)
-	d.count(p.A.Nonzeros(), 1)
-	switch d.agree(); {
-	case d.Late():
-		return lp.Vectors{}
+func (s *scheduler) solveLinear(p *lp.Linear) (lp.Vectors, method.State) {
+	r := presolve.Reduce(p, s.pool, s.Late)
+	s.count(s.ranks.Total(p.A.Nonzeros()), 1)
+	switch s.Agree(); {
+	case s.Late():
+		return lp.Vectors{}, method.Interrupted
 	case r.Infeasible():
-		return r.Proof()
+		return r.Proof(), method.Done
 	}
-	sign := 1.0
+	m, c, sign, earlier := r.Model, s.choices, 1.0, endless
 	if p.Goal == lp.Maximize {
 		sign = -1
 	}
-	start := func() (x, y []float64) {
-		return r.ShiftStart(d.cleanStart(d.options.Start.Primal, 1, 0), d.cleanStart(d.options.Start.Dual, sign, -maxStart))
+	if !r.Unbounded() {
+		earlier = s.earlierObjective(p, sign)
 	}
-	plan := d.standingPlan(p)
-	v := d.solveReduced(r, start, plan)
-	if plan != nil && !r.Unbounded() && plan.stands(d.knownBound(r), d.options.Epsilon) {
-		v.Primal = slices.Clone(d.options.Start.Primal)
+	c.maySlack, c.warmDual = p.Slack == lp.SlackAuto, s.isUsable(s.options.Start.Dual, sign, -maxStart)
+	t := s.linearTask(m, c, earlier, func() (x, y []float64) {
+		return r.ShiftStart(s.cleanStart(s.options.Start.Primal, 1, 0), s.cleanStart(s.options.Start.Dual, sign, -maxStart))
+	})
+	if !m.OnRanks {
+		t.methods[pivoting], t.methods[withCosts] = on(r.ForVertex, exact.Vertex), s.withCosts(r.ForVertex, c)
 	}
-	return v
+	if m.Trivial {
+		t.best.OfferPlan(incumbent.Plan{X: make([]float64, m.A.Cols()), Objective: m.Offset, Vertex: c.exact && r.ForVertex == m})
+	}
+	end, best := s.run(t), t.best
+	prices, plan := best.Prices(), incumbent.Plan{}
+	if best.EarlierStands() {
+		v := r.Restore(plan, prices)
+		v.Primal = slices.Clone(s.options.Start.Primal)
+		return v, end
+	}
+	return r.Restore(best.Plan(nil), prices), end
 }
 
-// knownBound is the bound that the restored dual proves.
-func (d *driver) knownBound(r *presolve.Reduction) float64 {
-	if !d.hasObjective {
-		return r.Offset
-	}
-	return d.Bound()
+func on(m *model.Model, run func(*method.Env, *model.Model) method.State) method.Method {
+	return func(env *method.Env) method.State { return run(env, m) }
 }
 
-func (d *driver) solveReduced(r *presolve.Reduction, start func() (x, y []float64), plan *standingPlan) lp.Vectors {
-	p, algorithm := r.Problem, d.options.Algorithm
-	if r.Trivial() && (!d.options.Exact || r.ForVertex == p) {
-		return r.Restore(make([]float64, p.A.Cols()), make([]float64, p.A.Rows))
+// linearTask gives a model its methods. start gives a fresh copy of the warm start, with nil for a part that it lacks.
+func (s *scheduler) linearTask(m *model.Model, c choices, earlier float64, start func() (x, y []float64)) *task {
+	epsilon := aim(m.Traits, c)
+	t := &task{traits: m.Traits, choices: c, best: incumbent.New(incumbent.Goal{Epsilon: epsilon, Tolerance: epsilon - repair.Safety, Earlier: earlier}, m.Floor)}
+	t.repair = repair.New(m, t.best, s.pool, s.Overdue).Repair
+	t.start = func() method.Iterate {
+		x, y := start()
+		return method.Iterate{Vectors: lp.Vectors{Primal: x, Dual: y}, Warm: x != nil && y != nil}
 	}
-	// The paper's algorithms need their slack. Where none is allowed, refinement takes over from them.
-	handOver := algorithm != Auto && p.Slack == lp.SlackNone && ledger.KeepsLimits(p)
-	if algorithm != Auto && ledger.KeepsLimits(p) {
-		p.Slack = lp.SlackPacking
+	t.methods = map[name]method.Method{
+		warmStart: t.offerStart, opening: on(m, young.Open), refining: on(m, pdhg.Refine),
+		fallback: on(m, young.Parallel), name(Parallel): on(m, young.Parallel), name(Sequential): on(m, young.Sequential),
 	}
-	l, finish := d.openLedger(r), newExactFinish(d, r.ForVertex)
-	if plan != nil && !r.Unbounded() {
-		d.checkPlan(plan, r, start)
+	if m.Tight {
+		t.methods[projecting], t.methods[withSlack] = on(m, project.Project), s.withSlack(m, c, earlier)
 	}
-	if r.Trivial() {
-		finish.last(nil, nil)
-	} else {
-		d.run(d.finishedMethods(p, l, finish), start)
+	if m.OnRanks {
+		t.methods[pivoting] = func(env *method.Env) method.State { return exact.Gathered(env, m, s.hurriedHere) }
+	} else if t.methods[pivoting] = on(m, exact.Vertex); !m.HasLambda {
+		t.methods[interior] = on(m, barrier.Interior)
 	}
-	if handOver && l.Done() && !l.Infeasible {
-		x, y := l.Primal(), l.Dual
-		p.Slack, d.options.Algorithm = lp.SlackNone, Auto
-		l = d.openLedger(r)
-		d.run(d.finishedMethods(p, l, finish), func() (_, _ []float64) { return slices.Clone(x), slices.Clone(y) })
+	if sign := cmp.Or(m.Sign, 1); !m.Costless {
+		t.shown = func(b incumbent.Standing) (objective, bound float64) { return sign * b.Objective, sign * b.Bound }
 	}
-	if finish.needsCosts {
-		finish.result = d.findVertex(r)
-	}
-	switch found := finish.result; {
-	case found != nil && found.Status == exact.Infeasible:
-		return r.RestoreProof(found.Dual)
-	case found != nil:
-		l.Adopt(found.Primal)
-		return r.RestoreVertex(found.Primal, found.Dual)
-	case l.Infeasible:
-		return r.RestoreProof(l.Dual)
-	}
-	return r.Restore(l.Primal(), l.Dual)
+	return t
 }
 
-// findVertex solves a feasibility problem once more, with costs of its own. It returns nil if that fails.
-func (d *driver) findVertex(r *presolve.Reduction) *exact.Result {
-	costed := withGenericCosts(r.ForVertex)
-	l, finish := ledger.NewLinear(costed, 0, d.options.Epsilon, d.pool, d.overdue), newExactFinish(d, costed)
-	d.incumbent, d.ended = l, false
-	d.run(d.finishedMethods(costed, l, finish), func() (x, y []float64) { return nil, nil })
-	return finish.result
+// withSlack solves a Tight model with its upper bounds relaxed by ε. Where that is not allowed, its answer is only an iterate.
+func (s *scheduler) withSlack(m *model.Model, c choices, earlier float64) method.Method {
+	return func(env *method.Env) method.State {
+		from, relaxed := env.From(), c
+		relaxed.warmPrimal, relaxed.warmDual, relaxed.only = from.Primal != nil, from.Dual != nil, ""
+		t := s.linearTask(m.WithSlack(lp.SlackPacking), relaxed, earlier, func() (x, y []float64) { return slices.Clone(from.Primal), slices.Clone(from.Dual) })
+		end := s.run(t)
+		plan, prices := t.best.Plan(nil), t.best.Prices()
+		if env.Give(nil, &prices); c.maySlack {
+			env.Give(&plan, nil)
+			return end
+		}
+		y := append(prices.Y, make([]float64, m.A.Rows-len(prices.Y))...)
+		if env.Offer(plan.X, nil); plan.X == nil {
+			plan.X = make([]float64, m.A.Cols())
+		}
+		env.Lend = func() method.Iterate { return method.Iterate{Vectors: lp.Vectors{Primal: plan.X, Dual: y}, Warm: true} }
+		return end
+	}
 }
 
-func (d *driver) openLedger(r *presolve.Reduction) *ledger.Linear {
-	if d.hasObjective = r.Problem.Goal != lp.Feasibility; d.hasObjective {
-		d.offset = r.Offset
-	}
-	l := ledger.NewLinear(r.Problem, d.offset, d.options.Epsilon, d.pool, d.overdue)
-	d.incumbent = l
-	return l
-}
-
-// finishedMethods adds to linearMethods the exact finish, and the slack that SlackAuto may fall back on.
-func (d *driver) finishedMethods(p *lp.Linear, l *ledger.Linear, finish *exactFinish) methods {
-	m := linearMethods(p)
-	// The simplex method needs all the columns in one place.
-	if d.ranks == nil {
-		m.finish = finish
-	}
-	if p.Slack == lp.SlackAuto && !d.options.Exact {
-		m.relax = l.AllowSlack
-	}
-	return m
-}
-
-func linearMethods(p *lp.Linear) methods {
-	return methods{
-		nonzeros:   lp.WholeSize(p).Nonzeros,
-		parallel:   func(env stage.Env) { young.Parallel(env, p) },
-		sequential: func(env stage.Env) { young.Sequential(env, p) },
-		open:       func(env stage.Env) (x, y []float64) { return young.Open(env, p) },
-		refine:     func(env stage.Env, b pdhg.Incumbent, start pdhg.Start) { pdhg.Linear(env, b, p, start) },
+// withCosts finds a vertex of a model that has no objective. Generic costs single one out, at which the iterates then aim.
+func (s *scheduler) withCosts(m *model.Model, c choices) method.Method {
+	return func(env *method.Env) method.State {
+		costed, random := *m.Stated, rand.New(rand.NewPCG(0, 0))
+		costed.Goal, costed.Cost = lp.Minimize, make([]float64, m.A.Cols())
+		for j := range costed.Cost {
+			costed.Cost[j] = 1 + random.Float64()
+		}
+		c.warmPrimal, c.warmDual, c.only = false, false, ""
+		t := s.linearTask(model.New(&costed, 0), c, endless, func() (x, y []float64) { return nil, nil })
+		t.shown = nil
+		end := s.run(t)
+		if plan := t.best.Plan(nil); plan.Vertex {
+			plan.Objective = m.Offset
+			env.Give(&plan, nil)
+		}
+		return end
 	}
 }

@@ -12,7 +12,7 @@ type Algorithm string
 
 // The algorithms. All give the same guarantee.
 const (
-	Auto       Algorithm = "auto"       // open with Parallel, refine, and fall back on Parallel
+	Auto       Algorithm = "auto"       // whichever methods suit the problem
 	Parallel   Algorithm = "parallel"   // Young's parallel algorithms alone
 	Sequential Algorithm = "sequential" // Young's sequential algorithms alone
 )
@@ -49,18 +49,25 @@ type Progress struct {
 	Objective, Bound, Gap float64
 }
 
-// Stage is the cost of one part of a solve.
+// Stage is one method's part in a solve.
 type Stage struct {
 	Name    string
 	Elapsed time.Duration
 	// Work counts nonzeros touched, and Rounds the steps that had to follow one another.
 	Work, Rounds int64
+	// Runs counts how often it was started, and Why says why it was the last time. Ended says how that run
+	// ended, and is empty if the solve ended first. The two are for people, and their words may change.
+	Runs       int
+	Why, Ended string
 }
 
 // Result is an answer, the independent check of it, and how it was reached.
 type Result struct {
 	lp.Vectors
 	certify.Report
+	// Reason says why a solve is certify.Stopped, and is empty otherwise.
+	Reason certify.Reason
+	// Stages lists the methods in the order in which they first ran.
 	Stages []Stage
 	// History samples Progress, at most a few hundred times.
 	History []Progress

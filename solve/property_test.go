@@ -8,7 +8,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime/debug"
-	"slices"
 	"testing"
 	"time"
 
@@ -113,12 +112,10 @@ func (tr *trial) audit(epsilons ...float64) error {
 	if tr.large {
 		audit = oracle.AuditProof
 	}
-	// SlackAuto may spend slack after a stall, which no small problem is allowed.
-	stalled := slices.ContainsFunc(result.Stages, func(s solve.Stage) bool { return s.Name == "fallback" })
 	return audit(tr.problem, oracle.Claim{
 		Vectors: result.Vectors, Status: string(result.Status),
 		Objective: result.Objective, Bound: result.Bound, Epsilon: tr.options.Epsilon,
-		KeepsLimits: tr.options.Algorithm == solve.Auto && (!tr.large || !stalled),
+		KeepsLimits: tr.options.Algorithm == solve.Auto,
 	})
 }
 

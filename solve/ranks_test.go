@@ -142,13 +142,7 @@ func forEachLinearTrial(t *testing.T, algorithms []solve.Algorithm, largest int,
 	})
 }
 
-// auditOnRanks leaves out the shapes that need the exact finish, which ranks lack, to end soon and without slack.
-func (tr *trial) auditOnRanks() error {
-	if tr.shape == oracle.Wild || tr.shape == oracle.Tight {
-		return nil
-	}
-	return tr.audit(0.1, 0.01)
-}
+func (tr *trial) auditOnRanks() error { return tr.audit(0.1, 0.01) }
 
 func TestPropertyRanks(t *testing.T) {
 	forEachLinearTrial(t, onlyAuto, small, (*trial).auditOnRanks)

@@ -9,77 +9,118 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
+	"time"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Solve runs until the answer is certified or ctx ends. In the second case the result has the
-// status certify.Stopped and the best vectors so far, if there are any yet, and the error is nil.
+// Solve runs until the answer is certified or ctx ends, or no method can get further. In those cases the result
+// has the status certify.Stopped, a Reason and the best vectors so far, if there are any yet, and the error is nil.
 // It stops early enough for all but the final check to end by ctx's deadline.
 // An error means that the problem or the options are not valid. Solve changes neither.
 func Solve(ctx context.Context, p lp.Problem, o Options) (*Result, error) {
-	return solveFrom(ctx, p, o, usualSizes)
+	return solveFrom(ctx, p, o, usual())
 }
 
-// sizes are in nonzeros. A problem of over quick must heed the time at every step, and one of up to small is first tried exactly.
-type sizes struct{ quick, small int64 }
+// variation is what a developer may vary. A problem of over quick nonzeros must heed the time at every step, one of
+// up to small is first tried exactly, and only, unless empty, is the one method to run.
+type variation struct {
+	quick, small int64
+	only         name
+}
 
-var usualSizes = sizes{quick: quickNonzeros, small: smallNonzeros}
+// methodVariable forces one method. It is for development, and no promise.
+const methodVariable = "BATCHLP_METHOD"
 
-func solveFrom(ctx context.Context, p lp.Problem, o Options, sizes sizes) (*Result, error) {
+func usual() variation {
+	return variation{quickNonzeros, smallNonzeros, name(os.Getenv(methodVariable))}
+}
+
+func solveFrom(ctx context.Context, p lp.Problem, o Options, vary variation) (*Result, error) {
 	if p == nil {
 		return nil, errors.New("there is no problem to solve")
 	}
 	pool := par.New(min(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), par.UsefulThreads(p.Size().Nonzeros)))
 	defer pool.Close()
-	return solveOn(ctx, pool, p, o, sizes)
+	return solveOn(ctx, pool, p, o, vary)
 }
 
-func solveOn(ctx context.Context, pool *par.Pool, p lp.Problem, o Options, sizes sizes) (*Result, error) {
+func solveOn(ctx context.Context, pool *par.Pool, p lp.Problem, o Options, vary variation) (*Result, error) {
 	o.Epsilon = cmp.Or(o.Epsilon, DefaultEpsilon)
 	o.Algorithm = cmp.Or(o.Algorithm, Auto)
-	d := newDriver(ctx, o)
+	s := &scheduler{clock: &clock{ctx: ctx, began: time.Now(), ranks: ranksOf(p)}, accounts: newAccounts(o.Progress), options: o, pool: pool}
 	if err := validateOptions(p, o); err != nil {
 		return nil, err
 	}
-	d.pool, d.ranks = pool, ranksOf(p)
-	if err := d.ranks.Agree(validateProblem(p, o.Start, d.pool)); err != nil {
+	if err := s.ranks.Agree(validateProblem(p, o.Start, pool)); err != nil {
 		return nil, err
 	}
-
-	d.sizes, d.large = sizes, lp.WholeSize(p).Nonzeros > sizes.quick
-	d.agree()
+	s.large = lp.WholeSize(p).Nonzeros > vary.quick
+	s.choices = choices{algorithm: o.Algorithm, epsilon: o.Epsilon, exact: o.Exact, small: vary.small, only: vary.only}
+	s.choices.warmPrimal, s.choices.warmDual = s.isUsable(o.Start.Primal, 1, 0), s.isUsable(o.Start.Dual, 1, 0)
 	if o.Exact {
-		o.Epsilon, d.options.Epsilon = 0, certify.Rounding
+		o.Epsilon, s.choices.epsilon = 0, certify.Rounding
 	}
-	vectors := d.solve(p)
-	// The zero prices that a ledger starts with are no answer, and are not worth checking or storing.
-	if vectors.Primal == nil && !d.ranks.Any(slices.ContainsFunc(vectors.Dual, func(y float64) bool { return y != 0 })) {
+	s.Agree()
+	vectors, end := s.solve(p)
+	if end == unfit {
+		return nil, fmt.Errorf("%s is %q, which is no method for this problem", methodVariable, vary.only)
+	}
+	// Prices of 0 and no plan are no answer, and are not worth checking or storing.
+	if vectors.Primal == nil && !s.ranks.Any(slices.ContainsFunc(vectors.Dual, func(y float64) bool { return y != 0 })) {
 		vectors = lp.Vectors{}
 	}
-	d.enter(stageCheck)
-	d.count(2*p.Size().Nonzeros, 1)
-	report := certify.Check(p, vectors, certify.Options{Epsilon: o.Epsilon, Vertex: o.Exact, Run: d.pool.Run})
-	d.publish(report.Objective, report.Bound, report.Gap)
-	return &Result{Vectors: vectors, Report: report, Stages: d.finish(), History: d.history}, nil
+	s.enter(checking)
+	s.count(2*s.ranks.Total(p.Size().Nonzeros), 1)
+	r := &Result{Vectors: vectors}
+	r.Report = certify.Check(p, vectors, certify.Options{Epsilon: o.Epsilon, Vertex: o.Exact, Unfinished: end != method.Done, Run: pool.Run})
+	if r.Status == certify.Stopped {
+		r.Reason = reasonFor(end)
+	}
+	s.publish(r.Objective, r.Bound, r.Gap)
+	s.enter(checking)
+	r.Stages, r.History = s.stages, s.samples
+	return r, nil
 }
 
-func (d *driver) solve(problem lp.Problem) lp.Vectors {
+func (s *scheduler) solve(problem lp.Problem) (lp.Vectors, method.State) {
 	switch p := problem.(type) {
 	case *lp.DensestSubgraph:
-		return d.solveDensest(p)
+		return s.solveDensest(p)
 	case *lp.FacilityLocation:
-		return d.solveFacility(p)
+		return s.solveSiting(p)
 	}
-	if p := lp.AsLinear(problem, d.runUnlessLate); !d.Late() {
-		return d.solveLinear(p)
+	if p := lp.AsLinear(problem, s.runUnlessLate); !s.Late() {
+		return s.solveLinear(p)
 	}
-	return lp.Vectors{}
+	return lp.Vectors{}, method.Interrupted
+}
+
+// reasonFor also blames precision where the final check rejects an answer that seemed good enough.
+func reasonFor(end method.State) certify.Reason {
+	switch end {
+	case method.Interrupted:
+		return certify.Time
+	case method.OutOfMemory:
+		return certify.Memory
+	}
+	return certify.Precision
+}
+
+// runUnlessLate is an lp.Runner that leaves out all that remains once it is too late.
+func (s *scheduler) runUnlessLate(pieces int, task func(piece int)) {
+	s.pool.Run(pieces, func(piece int) {
+		if !s.Late() {
+			task(piece)
+		}
+	})
 }
 
 func ranksOf(p lp.Problem) *ranks.Group {
@@ -102,7 +143,7 @@ func validateOptions(p lp.Problem, o Options) error {
 	case o.Threads < 0:
 		return fmt.Errorf("threads is %d and must not be negative", o.Threads)
 	}
-	return validateFacilityOptions(p, o)
+	return validateSitingOptions(p, o)
 }
 
 func validateProblem(p lp.Problem, start lp.Vectors, pool *par.Pool) error {

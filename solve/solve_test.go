@@ -34,14 +34,14 @@ func mustSolve(t *testing.T, p lp.Problem, o Options) *Result {
 	return r
 }
 
-func hasStage(r *Result, name string) bool {
-	return slices.ContainsFunc(r.Stages, func(s Stage) bool { return s.Name == name })
+func hasStage(r *Result, m name) bool {
+	return slices.ContainsFunc(r.Stages, func(s Stage) bool { return s.Name == string(m) })
 }
 
 func TestRefinementCertifiesTheSameOnAnyThreads(t *testing.T) {
 	eachFamily(t, func(t *testing.T, p lp.Problem) {
 		want := mustSolve(t, p, Options{Threads: 1})
-		if hasStage(want, stageFallback) {
+		if hasStage(want, fallback) {
 			t.Errorf("needed the fallback: %+v", want.Stages)
 		}
 		for _, threads := range []int{2, 7} {
@@ -56,7 +56,7 @@ func TestRefinementCertifiesTheSameOnAnyThreads(t *testing.T) {
 func TestAWarmStartReplacesTheOpening(t *testing.T) {
 	eachFamily(t, func(t *testing.T, p lp.Problem) {
 		first := mustSolve(t, p, Options{})
-		if again := mustSolve(t, p, Options{Start: first.Vectors}); hasStage(again, stageOpen) && first.Dual != nil {
+		if again := mustSolve(t, p, Options{Start: first.Vectors}); hasStage(again, opening) && first.Dual != nil {
 			t.Errorf("ran %+v", again.Stages)
 		}
 	})
@@ -77,7 +77,7 @@ func TestStoppingBeforeTheFirstOfferStillGivesVectors(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	r, err := Solve(ctx, gen.Covering(60_000, 1), Options{Progress: func(p Progress) {
-		if p.Stage == stageRefine {
+		if p.Stage == string(refining) {
 			stop()
 		}
 	}})

@@ -24,7 +24,7 @@ func BenchmarkSixteenThreads(b *testing.B) {
 			for b.Loop() {
 				pool, r := par.Rehearse(16)
 				began := time.Now()
-				result, err := solveOn(b.Context(), pool, p, Options{}, usualSizes)
+				result, err := solveOn(b.Context(), pool, p, Options{}, usual())
 				if err != nil || result.Status != certify.Solved {
 					b.Fatal(result, err)
 				}

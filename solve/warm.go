@@ -1,8 +1,11 @@
 package solve
 
 import (
+	"math"
+	"slices"
+
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/presolve"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -10,60 +13,50 @@ import (
 const maxStart = 1e100
 
 // positiveStart returns the warm start of a problem whose primal and dual are both non-negative.
-func (d *driver) positiveStart() (x, y []float64) {
-	return d.cleanStart(d.options.Start.Primal, 1, 0), d.cleanStart(d.options.Start.Dual, 1, 0)
+func (s *scheduler) positiveStart() (x, y []float64) {
+	return s.cleanStart(s.options.Start.Primal, 1, 0), s.cleanStart(s.options.Start.Dual, 1, 0)
 }
 
 // cleanStart returns sign·start with 0 for values that are not from least to maxStart.
 // It returns nil if that leaves nothing to start from.
-func (d *driver) cleanStart(start []float64, sign, least float64) []float64 {
-	var clean []float64
-	for k, value := range start {
-		if value *= sign; value != 0 && value >= least && value <= maxStart {
-			if clean == nil {
-				clean = make([]float64, len(start))
-			}
-			clean[k] = value
-		}
+func (s *scheduler) cleanStart(start []float64, sign, least float64) []float64 {
+	if !s.isUsable(start, sign, least) {
+		return nil
 	}
-	if d.ranks.Any(clean != nil) && clean == nil {
-		return make([]float64, len(start))
+	clean := make([]float64, len(start))
+	for k, value := range start {
+		if isBelieved(sign*value, least) {
+			clean[k] = sign * value
+		}
 	}
 	return clean
 }
 
-// standingPlan is a warm start that keeps every limit. People have acted on it, so it is the answer
-// for as long as it is within ε of the bound.
-type standingPlan struct {
-	goal      lp.Goal
-	objective float64
+func (s *scheduler) isUsable(start []float64, sign, least float64) bool {
+	return s.ranks.Any(slices.ContainsFunc(start, func(value float64) bool { return isBelieved(sign*value, least) }))
 }
 
-// standingPlan returns nil if there is none.
-func (d *driver) standingPlan(p *lp.Linear) *standingPlan {
-	if d.options.Start.Primal == nil || d.options.Exact {
-		return nil
+func isBelieved(value, least float64) bool { return value != 0 && value >= least && value <= maxStart }
+
+// earlierObjective is that of the warm start, times sign, if it keeps every limit. Otherwise it is +Inf.
+func (s *scheduler) earlierObjective(p lp.Problem, sign float64) float64 {
+	start := lp.Vectors{Primal: s.options.Start.Primal, Assignment: s.options.Start.Assignment}
+	if _, linear := p.(*lp.Linear); start.Primal == nil || linear && s.options.Exact {
+		return endless
 	}
-	report := certify.Check(p, lp.Vectors{Primal: d.options.Start.Primal}, certify.Options{Run: d.pool.Run})
-	if d.count(p.A.Nonzeros(), 1); report.Violation != 0 {
-		return nil
+	report := certify.Check(p, start, certify.Options{Run: s.pool.Run})
+	switch s.count(s.ranks.Total(p.Size().Nonzeros), 1); {
+	case report.Violation != 0:
+		return endless
+	case math.IsNaN(report.Objective):
+		return 0
 	}
-	return &standingPlan{p.Goal, report.Objective}
+	return sign * report.Objective
 }
 
-func (s *standingPlan) stands(bound, epsilon float64) bool {
-	switch s.goal {
-	case lp.Feasibility:
-		return true
-	case lp.Maximize:
-		return certify.Gap(bound, s.objective) <= epsilon
-	}
-	return certify.Gap(s.objective, bound) <= epsilon
-}
-
-// checkPlan ends the solve at once if the start's own prices still prove the plan.
-func (d *driver) checkPlan(plan *standingPlan, r *presolve.Reduction, start func() (x, y []float64)) {
-	defer d.suspend(stageWarm)()
-	d.Offer(start())
-	d.ended = plan.stands(d.knownBound(r), d.options.Epsilon)
+// offerStart is the method that measures the warm start as it stands.
+func (t *task) offerStart(env *method.Env) method.State {
+	start := t.start()
+	env.Offer(start.Primal, start.Dual)
+	return method.Done
 }

@@ -45,7 +45,7 @@ func TestAWarmStartFindsColumnsThatItsPricesHide(t *testing.T) {
 	}
 	cold := mustSolve(t, p, Options{})
 	one := mustSolve(t, p, Options{Start: start, Threads: 1})
-	if hasStage(one, stageFallback) || math.Abs(one.Objective/cold.Objective-1) > DefaultEpsilon {
+	if hasStage(one, fallback) || math.Abs(one.Objective/cold.Objective-1) > DefaultEpsilon {
 		t.Errorf("reached %v after %+v, and a cold start %v", one.Objective, one.Stages, cold.Objective)
 	}
 	if many := mustSolve(t, p, Options{Start: start, Threads: 7}); !slices.Equal(many.Primal, one.Primal) || !slices.Equal(many.Dual, one.Dual) {

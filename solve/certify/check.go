@@ -13,7 +13,9 @@ import (
 // A vector of the wrong length, or with a value that is not finite, proves nothing.
 func Check(p lp.Problem, v lp.Vectors, o Options) Report {
 	r := checkKind(p, v, o)
-	if o.Vertex && r.Status == Solved && r.NotVertex {
+	linear, _ := p.(*lp.Linear)
+	missesEarly := o.Unfinished && r.RowsMissed > 0 && linear != nil && linear.Slack == lp.SlackAuto
+	if r.Status == Solved && (o.Vertex && r.NotVertex || missesEarly) {
 		r.Status = Stopped
 	}
 	return r

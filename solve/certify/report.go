@@ -15,6 +15,16 @@ const (
 	Stopped    Status = "stopped"    // the vectors prove none of the above
 )
 
+// Reason is why a solve stopped before its vectors proved anything.
+type Reason string
+
+// The reasons. Only after Time does another run get further.
+const (
+	Time      Reason = "time"      // its time ran out, or it was cancelled
+	Memory    Reason = "memory"    // a method that it needed did not fit
+	Precision Reason = "precision" // the numbers are past what float64 resolves
+)
+
 // Rounding is the relative error that a check forgives.
 const Rounding = 1e-9
 
@@ -53,6 +63,8 @@ type Options struct {
 	Epsilon float64
 	// Vertex, with an Epsilon of 0, withholds Solved from a primal that is no vertex.
 	Vertex bool
+	// Unfinished says that the search was cut short. Under lp.SlackAuto, that withholds Solved from a primal that misses rows.
+	Unfinished bool
 	// Run shares out the check's passes. The report is the same with or without it.
 	Run lp.Runner
 }

@@ -44,7 +44,7 @@ const (
 	SlackPacking  Slack = iota // Ax ≥ RowLower and Ax ≤ (1+ε)·RowUpper
 	SlackCovering              // Ax ≥ RowLower/(1+ε) and Ax ≤ RowUpper
 	SlackNone                  // RowLower ≤ Ax ≤ RowUpper
-	SlackAuto                  // as SlackNone, or as SlackPacking where the search for that stalls or runs out of time
+	SlackAuto                  // as SlackNone, or as SlackPacking where the search for that stalls
 )
 
 // Linear is the problem RowLower ≤ Ax ≤ RowUpper, Lower ≤ x ≤ Upper, with a Goal.

@@ -1,6 +1,6 @@
 // Package presolve settles the rows and columns that would make an algorithm divide by zero.
 //
-// Columns are measured from their lower bounds. Only that, and only under congestion, copies the
+// Columns are measured from their lower bounds. Only congestion may need a copy of the
 // matrix. A settled column gets the upper bound 0, and a settled row gets the bounds 0 and +Inf.
 // In what remains:
 //
@@ -17,6 +17,7 @@ import (
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -25,13 +26,16 @@ const roundingShare = 1e-13
 
 // Reduction is a presolved problem and what is needed to undo it.
 type Reduction struct {
-	// Problem is what remains. Its goal is Feasibility if nothing is left to maximise.
-	Problem *lp.Linear
-	// ForVertex is Problem, or a copy in which the columns that were settled between their bounds are still open.
-	ForVertex *lp.Linear
-	// Offset is what the settled columns add to the objective of Problem.
-	Offset float64
+	// Model is what remains. It has no costs if nothing is left to maximise. It is nil if the problem is Infeasible.
+	Model *model.Model
+	// ForVertex is Model, or one in which the columns that were settled between their bounds are still open.
+	ForVertex *model.Model
 
+	// reduced and open become those two, and offset is what the settled columns add to the objective.
+	reduced, open *lp.Linear
+	offset        float64
+	// twins lists the rows whose upper bounds have moved to rows of their own, after the last.
+	twins []int32
 	// shifted is the given problem in x − lower, and lower is nil where that changes nothing.
 	given, shifted *lp.Linear
 	lower          []float64
@@ -61,7 +65,7 @@ func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
 	r := &Reduction{given: p, split: p.Split, pool: pool, late: late}
 	r.shiftColumns()
 	reduced := *r.shifted
-	r.Problem, r.ForVertex, r.columns = &reduced, &reduced, par.ByNonzeros(reduced.A.Start)
+	r.reduced, r.open, r.columns = &reduced, &reduced, par.ByNonzeros(reduced.A.Start)
 	r.closeZeroRows()
 	r.findShortRows()
 	if r.infeasible = r.split.Any(len(r.shortRows)+len(r.overfullRows) > 0); r.infeasible {
@@ -70,17 +74,28 @@ func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
 	r.fixFreeColumns()
 	r.dropAbsentBounds()
 	r.dropUselessColumns()
-	r.ForVertex.Goal = reduced.Goal
+	r.open.Goal = reduced.Goal
+	r.state()
 	return r
+}
+
+func (r *Reduction) state() {
+	offset := r.offset
+	if r.given.Goal == lp.Maximize {
+		offset = -offset
+	}
+	state := func(p *lp.Linear) *model.Model { return model.New(p, offset) }
+	if r.given.Goal == lp.Congestion {
+		state = r.findTwins()
+	}
+	r.Model = state(r.reduced)
+	if r.ForVertex = r.Model; r.open != r.reduced {
+		r.ForVertex = state(r.open)
+	}
 }
 
 // Infeasible says whether some row cannot be met even on its own.
 func (r *Reduction) Infeasible() bool { return r.infeasible }
-
-// Trivial says whether x = 0 solves what remains.
-func (r *Reduction) Trivial() bool {
-	return r.Problem.Goal != lp.Maximize && r.Problem.RowLower == nil
-}
 
 // Unbounded says whether the objective has no bound, provided that the problem is feasible.
 func (r *Reduction) Unbounded() bool { return r.unbounded }
@@ -91,7 +106,7 @@ func isPositive(v float64) bool { return v > 0 }
 func (r *Reduction) liveColumns(test func(j int) bool) []int {
 	return slices.Concat(par.Map(r.pool, r.columns, func(lo, hi int) (found []int) {
 		for j := lo; j < hi; j++ {
-			if r.Problem.UpperAt(j) > 0 && test(j) {
+			if r.reduced.UpperAt(j) > 0 && test(j) {
 				found = append(found, j)
 			}
 		}
@@ -116,7 +131,7 @@ func (r *Reduction) settle(cols []int) {
 	if r.split.All(len(cols) == 0) {
 		return
 	}
-	p := r.Problem
+	p := r.reduced
 	if p.Upper == nil {
 		p.Upper = slices.Repeat([]float64{math.Inf(1)}, p.A.Cols())
 	}
@@ -135,7 +150,7 @@ func own(values, original []float64) []float64 {
 }
 
 func (r *Reduction) closeZeroRows() {
-	p := r.Problem
+	p := r.reduced
 	if !r.split.Any(slices.Contains(p.RowUpper, 0)) {
 		return
 	}
@@ -152,7 +167,7 @@ func (r *Reduction) closeZeroRows() {
 
 // findShortRows compares each lower bound with the most that the columns' bounds let the row reach.
 func (r *Reduction) findShortRows() {
-	p := r.Problem
+	p := r.reduced
 	if p.RowLower == nil || p.Upper == nil && r.everyRowHasAnEntry() {
 		return
 	}
@@ -189,7 +204,7 @@ func (r *Reduction) findShortRows() {
 
 // everyRowHasAnEntry is the usual case, and the quick one where no column has a bound.
 func (r *Reduction) everyRowHasAnEntry() bool {
-	a := r.Problem.A
+	a := r.reduced.A
 	blocks := min(r.pool.Threads(), r.columns.Count(), 4)
 	seen := make([][]bool, blocks)
 	r.pool.Run(blocks, func(b int) {
@@ -222,11 +237,11 @@ func (r *Reduction) everyRowHasAnEntry() bool {
 	return !r.split.Any(slices.Contains(seen[0], false))
 }
 
-func (r *Reduction) anyCostIsZero() bool { return r.split.Any(slices.Contains(r.Problem.Cost, 0)) }
+func (r *Reduction) anyCostIsZero() bool { return r.split.Any(slices.Contains(r.reduced.Cost, 0)) }
 
 // fixFreeColumns raises each column that nothing holds back as far as is of any use.
 func (r *Reduction) fixFreeColumns() {
-	p := r.Problem
+	p := r.reduced
 	if p.Goal == lp.Minimize && !r.anyCostIsZero() {
 		return
 	}
@@ -249,11 +264,11 @@ func (r *Reduction) fixFreeColumns() {
 			covering = append(covering, j)
 		}
 	}
-	r.Offset, r.unbounded = r.Offset+r.split.Sum(earned), r.split.Any(len(r.rays) > 0)
+	r.offset, r.unbounded = r.offset+r.split.Sum(earned), r.split.Any(len(r.rays) > 0)
 	r.earning = r.fix(earning, p.UpperAt)
-	if p.RowLower != nil && len(covering) > 0 {
+	if p.RowLower != nil && len(covering) > 0 && r.split.Group == nil {
 		open := *p
-		open.Upper, open.RowLower, r.ForVertex = slices.Clone(p.Upper), slices.Clone(p.RowLower), &open
+		open.Upper, open.RowLower, r.open = slices.Clone(p.Upper), slices.Clone(p.RowLower), &open
 	}
 	r.covering = r.fix(covering, func(j int) float64 { return min(p.UpperAt(j), r.fullNeed(j)) })
 }
@@ -266,7 +281,7 @@ func (r *Reduction) fix(cols []int, valueOf func(j int) float64) []fixedColumn {
 			r.deductFromLowerBounds(j, fixed[k].value)
 		}
 	}
-	if lower := r.Problem.RowLower; lower == nil {
+	if lower := r.reduced.RowLower; lower == nil {
 		fixAll()
 	} else {
 		r.split.InTurn(lower, fixAll)
@@ -277,7 +292,7 @@ func (r *Reduction) fix(cols []int, valueOf func(j int) float64) []fixedColumn {
 
 // fullNeed returns the value at which column j meets every lower bound that it has a part in.
 func (r *Reduction) fullNeed(j int) float64 {
-	p, need := r.Problem, 0.0
+	p, need := r.reduced, 0.0
 	for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 		if a := p.A.At(k); a > 0 {
 			need = max(need, p.RowLowerAt(int(p.A.Index[k]))/a)
@@ -287,7 +302,7 @@ func (r *Reduction) fullNeed(j int) float64 {
 }
 
 func (r *Reduction) deductFromLowerBounds(j int, value float64) {
-	p := r.Problem
+	p := r.reduced
 	if p.RowLower == nil {
 		return
 	}
@@ -300,7 +315,7 @@ func (r *Reduction) deductFromLowerBounds(j int, value float64) {
 }
 
 func (r *Reduction) dropAbsentBounds() {
-	p := r.Problem
+	p := r.reduced
 	if r.split.Any(len(r.earning)+len(r.covering) > 0) {
 		// Deducting can leave a bound a rounding error above what the other columns reach.
 		r.findShortRows()
@@ -315,7 +330,7 @@ func (r *Reduction) dropAbsentBounds() {
 }
 
 func (r *Reduction) dropUselessColumns() {
-	p := r.Problem
+	p := r.reduced
 	if p.Goal == lp.Maximize && (r.Unbounded() || !r.split.Any(r.anyColumnEarns())) {
 		p.Goal = lp.Feasibility
 	}
@@ -329,7 +344,7 @@ func (r *Reduction) dropUselessColumns() {
 
 // everyColumnCovers is a quick test, for the usual covering problem, that no column is useless.
 func (r *Reduction) everyColumnCovers() bool {
-	p := r.Problem
+	p := r.reduced
 	if p.RowLower == nil || slices.Contains(p.RowLower, 0) {
 		return false
 	}
@@ -344,8 +359,8 @@ func (r *Reduction) everyColumnCovers() bool {
 }
 
 func (r *Reduction) anyColumnEarns() bool {
-	for j, cost := range r.Problem.Cost {
-		if cost > 0 && r.Problem.UpperAt(j) > 0 {
+	for j, cost := range r.reduced.Cost {
+		if cost > 0 && r.reduced.UpperAt(j) > 0 {
 			return true
 		}
 	}

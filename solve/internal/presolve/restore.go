@@ -3,19 +3,24 @@ package presolve
 import (
 	"cmp"
 
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// Restore turns a primal and a dual (in the minimising sign) of the reduced problem into an answer
-// to the original. Either may be nil. It changes them in place.
-func (r *Reduction) Restore(x, y []float64) lp.Vectors {
-	place(r.covering, x)
-	return r.RestoreVertex(x, y)
-}
-
-// RestoreVertex is Restore for an answer to ForVertex.
-func (r *Reduction) RestoreVertex(x, y []float64) lp.Vectors {
-	return r.unshift(r.restoreSettled(x, y))
+// Restore turns a plan and prices of Model, or a vertex of ForVertex, into an answer to the original.
+// Either may lack its vector. It changes them in place.
+func (r *Reduction) Restore(plan incumbent.Plan, prices incumbent.Prices) lp.Vectors {
+	y := r.mergePrices(prices.Y)
+	if prices.Infeasible {
+		return r.restoreProof(y)
+	}
+	if y == nil && !r.Model.Earns() {
+		y = make([]float64, r.shifted.A.Rows)
+	}
+	if !plan.Vertex || r.ForVertex == r.Model {
+		place(r.covering, plan.X)
+	}
+	return r.unshift(r.restoreSettled(plan.X, y))
 }
 
 func place(fixed []fixedColumn, x []float64) {
@@ -40,8 +45,8 @@ func (r *Reduction) restoreSettled(x, y []float64) lp.Vectors {
 	if p.Goal == lp.Feasibility {
 		return v
 	}
-	if p.Goal == lp.Maximize && r.Problem.Goal != lp.Maximize {
-		y = make([]float64, p.A.Rows)
+	if r.Model.Costless {
+		clear(y)
 	}
 	if y == nil {
 		return v
@@ -58,8 +63,8 @@ func (r *Reduction) restoreSettled(x, y []float64) lp.Vectors {
 	return v
 }
 
-// RestoreProof turns a proof that the reduced problem is infeasible into one for the original.
-func (r *Reduction) RestoreProof(y []float64) lp.Vectors {
+// restoreProof turns a proof that the reduced problem is infeasible into one for the original.
+func (r *Reduction) restoreProof(y []float64) lp.Vectors {
 	r.priceClosedColumns(y, 0)
 	return r.unshift(lp.Vectors{Dual: y})
 }
@@ -74,7 +79,7 @@ func (r *Reduction) Proof() lp.Vectors {
 	if r.split.Any(len(r.overfullRows) > 0) {
 		return lp.Vectors{Dual: y}
 	}
-	missing := func(i int) float64 { return 1 - r.Problem.RowLower[i]/p.RowLower[i] }
+	missing := func(i int) float64 { return 1 - r.reduced.RowLower[i]/p.RowLower[i] }
 	proved := false
 	for _, i := range r.shortRows {
 		if p.RowUpperAt(i) > 0 {
@@ -86,7 +91,7 @@ func (r *Reduction) Proof() lp.Vectors {
 		y[r.shortRows[0]] = 1
 		return r.unshift(lp.Vectors{Dual: y})
 	}
-	return r.RestoreProof(y)
+	return r.restoreProof(y)
 }
 
 // priceClosedColumns prices the rows whose upper bound is 0, which costs nothing, so high that

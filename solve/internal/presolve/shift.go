@@ -1,7 +1,6 @@
 package presolve
 
 import (
-	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
@@ -22,14 +21,14 @@ func (r *Reduction) shiftColumns() {
 	for j, lower := range p.Lower {
 		if lower > 0 {
 			p.A.AddColumn(j, lower, base)
-			r.Offset += lower * p.CostAt(j)
+			r.offset += lower * p.CostAt(j)
 		}
 		if p.Upper != nil {
 			shifted.Upper[j] -= lower
 		}
 	}
 	r.split.SumRows(base)
-	if r.Offset = r.split.Sum(r.Offset); p.Goal == lp.Congestion {
+	if r.offset = r.split.Sum(r.offset); p.Goal == lp.Congestion {
 		appendBaseColumn(&shifted, base)
 		return
 	}
@@ -59,39 +58,7 @@ func remainder(bound, used, outwards float64) float64 {
 	}
 }
 
-// appendBaseColumn keeps what the lower bounds put on the rows, which λ must cover and so no bound
-// can absorb, as one more column, on the first rank. One more row holds that column at 1.
-func appendBaseColumn(p *lp.Linear, base []float64) {
-	rows, cols := p.A.Rows, p.A.Cols()
-	a := &lp.Matrix{Rows: rows + 1, Start: slices.Clip(p.A.Start), Index: slices.Clip(p.A.Index), Value: slices.Clip(p.A.Value)}
-	p.A = a
-	p.Upper = extend(p.Upper, cols, math.Inf(1), 1)
-	p.RowLower = extend(p.RowLower, rows, 0, 1)
-	p.RowUpper = extend(p.RowUpper, rows, math.Inf(1), math.Inf(1))
-	if !p.Split.First() {
-		p.Upper = p.Upper[:cols]
-		return
-	}
-	if a.Value == nil {
-		a.Value = slices.Repeat([]float64{1}, len(a.Index))
-	}
-	for i, load := range append(base, 1) {
-		if load > 0 {
-			a.Index, a.Value = append(a.Index, int32(i)), append(a.Value, load)
-		}
-	}
-	a.Start = append(a.Start, a.Nonzeros())
-}
-
-// extend returns the n bounds, which are all absent if nil, and then last.
-func extend(bounds []float64, n int, absent, last float64) []float64 {
-	if bounds == nil {
-		bounds = slices.Repeat([]float64{absent}, n)
-	}
-	return append(slices.Clip(bounds), last)
-}
-
-// ShiftStart restates, in place, a start for the problem as given as one for Problem. Either may be nil.
+// ShiftStart restates, in place, a start for the problem as given as one for Model. Either may be nil.
 func (r *Reduction) ShiftStart(x, y []float64) (shiftedX, shiftedY []float64) {
 	if x != nil {
 		for j, lower := range r.lower {
@@ -103,6 +70,7 @@ func (r *Reduction) ShiftStart(x, y []float64) (shiftedX, shiftedY []float64) {
 	}
 	if y != nil {
 		y = append(y, make([]float64, r.shifted.A.Rows-len(y))...)
+		y = r.splitPrices(y)
 	}
 	return x, y
 }

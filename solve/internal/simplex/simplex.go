@@ -43,6 +43,8 @@ type Options struct {
 }
 
 const (
+	// Unit is the time of a unit of this package's work, in nonzeros of a product with a matrix.
+	Unit = 2
 	// spendEvery is the work between calls of Spend.
 	spendEvery = 500_000
 	// maxPhases bounds the turns that the two methods take, each undoing the other's shifts.

@@ -1,14 +1,12 @@
 package whole
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/method/exact"
 	"github.com/batchlp/batchlp/solve/internal/method/pdhg"
 	"github.com/batchlp/batchlp/solve/internal/simplex"
-	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -19,14 +17,15 @@ const epochSteps = 40
 type vertex struct{ *guide }
 
 func (g vertex) take(t turn) bool {
-	switch result := solveExactly(g.linear(), g.x, g.y, t.SpareMemory, t.meter); result.Status {
-	case exact.Infeasible:
+	switch found, _ := exact.Solve(g.linear(), g.x, g.y, t.SpareMemory, t.spend); {
+	case found.Prices == nil:
+	case found.Prices.Infeasible:
 		t.offerBound(math.Inf(1))
-	case exact.Optimal:
+	default:
 		if !slices.ContainsFunc(g.cost, isNonzero) {
-			result.Dual = g.y // Without costs the optimal prices are 0, and any others say more.
+			found.Prices.Y = g.y // Without costs the optimal prices are 0, and any others say more.
 		}
-		*g.guide = *g.newGuide(result.Primal, result.Dual)
+		*g.guide = *g.newGuide(found.Plan.X, found.Prices.Y)
 		g.atVertex = true
 		t.offerBound(g.bound)
 		t.offer(g.complete(g.x))
@@ -91,19 +90,3 @@ func (m *model) linear() *lp.Linear {
 	}
 	return p
 }
-
-// solveExactly finds an optimal vertex of p from the point (x, y), within the meter's work and so many bytes, or any with 0.
-func solveExactly(p *lp.Linear, x, y []float64, memory int64, m *meter) exact.Result {
-	return exact.Linear(stage.Env{SpareMemory: cmp.Or(memory, math.MaxInt64), Ledger: meterLedger{m}}, p, x, y)
-}
-
-// meterLedger is a stage.Ledger that only counts work.
-type meterLedger struct{ *meter }
-
-func (l meterLedger) Spend(work, _ int64) bool { return l.spend(work) }
-func (l meterLedger) Hurried() bool            { return l.ctx.Err() != nil }
-func (l meterLedger) Late() bool               { return l.Hurried() }
-func (meterLedger) OfferPrimal([]float64)      {}
-func (meterLedger) OfferDual([]float64)        {}
-func (meterLedger) Objective() float64         { return math.Inf(1) }
-func (meterLedger) Bound() float64             { return 0 }

@@ -11,7 +11,7 @@ func Fastest() Set[float32] {
 	if !cpu.X86.HasAVX2 {
 		return Plain[float32]()
 	}
-	return Set[float32]{Name: "avx2", Sums: sumsAVX2, Pay: payAVX2, Serve: serveAVX2, Primal: primalAVX2, Dual: dualAVX2, Weigh: weighAVX2, Pace: paceAVX2}
+	return Set[float32]{Name: "avx2", Sums: sumsAVX2, Primal: primalAVX2, Dual: dualAVX2, Weigh: weighAVX2, Pace: paceAVX2}
 }
 
 // The wrappers check every length. Only the indices into x are taken on trust.
@@ -23,17 +23,6 @@ func sumsAVX2(out []float32, start []int64, index []int32, value, x []float32) {
 		return
 	}
 	sumValues(first(out, slices*Lanes), &start[0], slices, first(index, int(start[slices])), &x[0], first(value, int(start[slices])))
-}
-
-func payAVX2(out []float32, start []int64, index []int32, value, x []float32) {
-	slices := len(start) - 1
-	sumSpare(first(out, slices*Lanes), &start[0], slices, first(index, int(start[slices])), &x[0], first(value, int(start[slices])))
-}
-
-func serveAVX2(out []float32, start []int64, index []int32, value, x, budget []float32) {
-	slices := len(start) - 1
-	entries := int(start[slices])
-	serveLines(first(out, slices*Lanes), &start[0], slices, first(index, entries), &x[0], first(value, entries), first(budget, slices*Lanes), 1)
 }
 
 // first returns the address of s, which must have n elements.
@@ -78,12 +67,6 @@ func sumOnes(out *float32, start *int64, slices int, index *int32, x *float32)
 
 //go:noescape
 func sumValues(out *float32, start *int64, slices int, index *int32, x, value *float32)
-
-//go:noescape
-func sumSpare(out *float32, start *int64, slices int, index *int32, x, value *float32)
-
-//go:noescape
-func serveLines(out *float32, start *int64, slices int, index *int32, x, value, budget *float32, one float32)
 
 //go:noescape
 func stepPrimal(s *Side[float32], product []float32, rate Rate[float32], moved *[Lanes]float32)

@@ -42,12 +42,6 @@ type Set[F Float] struct {
 	// Sums multiplies slices of a matrix by x. Slice s is the entries start[s] to start[s+1],
 	// entry k belongs to lane k mod Lanes, and a nil value means 1.
 	Sums func(out []F, start []int64, index []int32, value, x []F)
-	// Pay is Sums with the term max(0, x − value): what clients with the budgets x pay towards facilities.
-	Pay func(out []F, start []int64, index []int32, value, x []F)
-	// Serve finds how far each client is served, once its budget has taken an exact dual step.
-	// Its entries are its facilities in order of cost, and x says how far they are open.
-	// out holds the reciprocal of each client's step size on entry.
-	Serve func(out []F, start []int64, index []int32, value, x, budget []F)
 	// Primal steps the columns from lo on, given their part of Aᵀy in product, which it overwrites with
 	// the reflected point. It returns Σ (Next − Point)² over the step size.
 	Primal func(s *Side[F], lo int, product []F, rate Rate[F]) F
@@ -62,7 +56,7 @@ type Set[F Float] struct {
 
 // Plain returns the kernels in plain Go.
 func Plain[F Float]() Set[F] {
-	return Set[F]{Name: "go", Sums: sums[F], Pay: pay[F], Serve: serve[F], Primal: primal[F], Dual: dual[F], Weigh: weigh[F], Pace: pace[F]}
+	return Set[F]{Name: "go", Sums: sums[F], Primal: primal[F], Dual: dual[F], Weigh: weigh[F], Pace: pace[F]}
 }
 
 // Total adds the lanes in a fixed order.

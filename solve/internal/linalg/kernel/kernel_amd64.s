@@ -22,15 +22,14 @@
 	VBLENDPS $0xf0, Y3, Y1, Y1
 
 // SLICES runs over the slices, with AX as the entry k and DX as the end of the slice.
-// BEGIN starts a slice, and FOLD takes the gathered Y1 into the result Y0.
-#define SLICES(BEGIN, FOLD) \
+// FOLD takes the gathered Y1 into the result Y0.
+#define SLICES(FOLD) \
 	MOVQ    (R10), AX  \
 	JMP     more       \
 slice:                 \
 	ADDQ    $8, R10    \
 	MOVQ    (R10), DX  \
 	VXORPS  X0, X0, X0 \
-	BEGIN              \
 	CMPQ    AX, DX     \
 	JGE     store      \
 entry:                 \
@@ -47,32 +46,11 @@ more:                  \
 	JGE     slice      \
 	VZEROUPPER
 
-#define NOTHING
-
 #define ADD_ONE VADDPS Y1, Y0, Y0
 
 #define ADD_VALUE \
 	VMULPS (R11)(AX*4), Y1, Y1 \
 	VADDPS Y1, Y0, Y0
-
-#define ADD_SPARE \
-	VSUBPS (R11)(AX*4), Y1, Y1 \
-	VMAXPS Y8, Y1, Y1          \
-	VADDPS Y1, Y0, Y0
-
-#define LOAD_CLIENTS \
-	VMOVUPS (DI), Y6  \
-	VMOVUPS (R12), Y7 \
-	ADDQ    $32, R12
-
-#define SERVE_FROM \
-	VSUBPS    (R11)(AX*4), Y7, Y2 \
-	VMULPS    Y6, Y2, Y2          \
-	VADDPS    Y8, Y2, Y2          \
-	VADDPS    Y1, Y0, Y1          \
-	VMINPS    Y2, Y1, Y1          \
-	VCMPPS    $1, Y2, Y0, Y3      \
-	VBLENDVPS Y3, Y1, Y0, Y0
 
 // SIDE loads the addresses of the slices of the Side at AX.
 #define SIDE \
@@ -112,7 +90,7 @@ TEXT ·sumOnes(SB), NOSPLIT, $0-40
 	MOVQ slices+16(FP), CX
 	MOVQ index+24(FP), SI
 	MOVQ x+32(FP), BX
-	SLICES(NOTHING, ADD_ONE)
+	SLICES(ADD_ONE)
 	RET
 
 TEXT ·sumValues(SB), NOSPLIT, $0-48
@@ -122,30 +100,7 @@ TEXT ·sumValues(SB), NOSPLIT, $0-48
 	MOVQ index+24(FP), SI
 	MOVQ x+32(FP), BX
 	MOVQ value+40(FP), R11
-	SLICES(NOTHING, ADD_VALUE)
-	RET
-
-TEXT ·sumSpare(SB), NOSPLIT, $0-48
-	MOVQ   out+0(FP), DI
-	MOVQ   start+8(FP), R10
-	MOVQ   slices+16(FP), CX
-	MOVQ   index+24(FP), SI
-	MOVQ   x+32(FP), BX
-	MOVQ   value+40(FP), R11
-	VXORPS X8, X8, X8
-	SLICES(NOTHING, ADD_SPARE)
-	RET
-
-TEXT ·serveLines(SB), NOSPLIT, $0-60
-	MOVQ         out+0(FP), DI
-	MOVQ         start+8(FP), R10
-	MOVQ         slices+16(FP), CX
-	MOVQ         index+24(FP), SI
-	MOVQ         x+32(FP), BX
-	MOVQ         value+40(FP), R11
-	MOVQ         budget+48(FP), R12
-	VBROADCASTSS one+56(FP), Y8
-	SLICES(LOAD_CLIENTS, SERVE_FROM)
+	SLICES(ADD_VALUE)
 	RET
 
 TEXT ·stepPrimal(SB), NOSPLIT, $0-48

@@ -62,14 +62,6 @@ var calls = []call{
 		k.Sums(s.out, s.start, s.index, s.value, s.x)
 		return nil
 	}},
-	{"Pay", 12, 5, func(k Set[float32], s *sample) []float32 {
-		k.Pay(s.out, s.start, s.index, s.value, s.x)
-		return nil
-	}},
-	{"Serve", 12, 13, func(k Set[float32], s *sample) []float32 {
-		k.Serve(s.out, s.start, s.index, s.value, s.x, s.side.Point)
-		return nil
-	}},
 	{"Primal", 0, 36, func(k Set[float32], s *sample) []float32 {
 		return []float32{k.Primal(&s.side, Lanes, s.out[Lanes:], rate)}
 	}},

@@ -20,34 +20,3 @@ func sums[F Float](out []F, start []int64, index []int32, value, x []F) {
 		o[0], o[1], o[2], o[3], o[4], o[5], o[6], o[7] = a, b, c, d, e, f, g, h
 	}
 }
-
-func pay[F Float](out []F, start []int64, index []int32, value, x []F) {
-	for s := range len(start) - 1 {
-		var sums [Lanes]F
-		for k := start[s]; k < start[s+1]; k++ {
-			sums[k%Lanes] += greater(x[index[k]]-value[k], 0)
-		}
-		copy(out[s*Lanes:], sums[:])
-	}
-}
-
-func serve[F Float](out []F, start []int64, index []int32, value, x, budget []F) {
-	for s := range len(start) - 1 {
-		var served [Lanes]F
-		for k := start[s]; k < start[s+1]; k++ {
-			lane := k % Lanes
-			line := int64(s*Lanes) + lane
-			served[lane] = ServeFrom(served[lane], x[index[k]], budget[line]-value[k], out[line])
-		}
-		copy(out[s*Lanes:], served[:])
-	}
-}
-
-// ServeFrom adds one facility to what a client is served. The budget moves by (1 − served)/pace, and
-// the facility counts only for as long as that leaves the budget, now spare above its cost, above it.
-func ServeFrom[F Float](served, open, spare, pace F) F {
-	if most := F(spare*pace) + 1; served < most {
-		return lesser(served+open, most)
-	}
-	return served
-}

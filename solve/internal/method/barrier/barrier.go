@@ -11,7 +11,7 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
 )
 
 const (
@@ -45,7 +45,7 @@ type direction struct {
 // Solver holds one run of the method.
 type Solver struct {
 	*system
-	env    stage.Env
+	env    *method.Env
 	bounds [2]bounds
 	// value and reduced, which is c − Aᵀy for a column and y for a slack, are by variable.
 	value, reduced, y []float64

@@ -7,13 +7,15 @@ import (
 
 	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/stage"
-	"github.com/batchlp/batchlp/solve/internal/stage/stagetest"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/method/methodtest"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-func whole(env stage.Env, p *lp.Linear, most float64) *Solver {
-	return New(env, p, stagetest.Upto(p.A.Cols()), stagetest.Upto(p.A.Rows), most)
+func whole(env *method.Env, p *lp.Linear, most float64) *Solver {
+	s, _ := New(env, model.New(p, 0), methodtest.Upto(p.A.Cols()), methodtest.Upto(p.A.Rows), most)
+	return s
 }
 
 // bounded gives every column a bound, so that any prices prove something.
@@ -33,7 +35,7 @@ func TestConvergesToAProvenOptimum(t *testing.T) {
 			"equalities": gen.Allocation(2000, seed),
 			"tall":       gen.VertexCover(2000, seed).Linear(),
 		} {
-			s, x, y := whole(stagetest.Env(0, nil, 1e6), bounded(p), math.Inf(1)), make([]float64, p.A.Cols()), make([]float64, p.A.Rows)
+			s, x, y := whole(methodtest.Env(0, method.Iterate{}, methodtest.Rounds(1e6)), bounded(p), math.Inf(1)), make([]float64, p.A.Cols()), make([]float64, p.A.Rows)
 			if s.byColumn != (name == "tall") {
 				t.Errorf("%s: byColumn is %v", name, s.byColumn)
 			}
@@ -63,7 +65,7 @@ func TestConvergesToAProvenOptimum(t *testing.T) {
 }
 
 func TestKeepsToItsCostAndMemory(t *testing.T) {
-	p, env := gen.Covering(20_000, 1), stagetest.Env(0, nil, 1e6)
+	p, env := gen.Covering(20_000, 1), methodtest.Env(0, method.Iterate{}, methodtest.Rounds(1e6))
 	cost := whole(env, p, math.Inf(1)).IterationCost()
 	if whole(env, p, 1.01*cost) == nil || whole(env, p, 0.99*cost) != nil {
 		t.Errorf("the limit on an iteration is not at its cost, %g", cost)

@@ -3,8 +3,6 @@ package barrier
 import (
 	"math"
 	"slices"
-
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // Start moves a first-order iterate inside the bounds, to where every product of gap and multiplier is
@@ -19,12 +17,10 @@ func (s *Solver) Start(x, y []float64, distrust float64) {
 	}
 	s.cost, s.dualError = make([]float64, n), 1
 	for k, j := range s.cols {
-		if s.cost[k], s.value[k] = s.p.CostAt(int(j)), x[j]; s.p.Goal == lp.Maximize {
-			s.cost[k] = -s.cost[k]
-		}
+		s.cost[k], s.value[k] = s.p.CostAt(int(j)), x[j]
 	}
 	for k, i := range s.rows {
-		if s.p.Goal != lp.Feasibility {
+		if !s.p.Costless {
 			s.y[k] = y[i]
 		}
 	}
@@ -43,16 +39,13 @@ func (s *Solver) Start(x, y []float64, distrust float64) {
 	}
 }
 
-// limits returns the bounds of a variable. A row's lower bound of 0 follows from those of the columns.
+// limits returns the bounds of a variable.
 func (s *system) limits(variable int) (lower, upper float64) {
 	if variable < len(s.cols) {
 		return 0, s.p.UpperAt(int(s.cols[variable]))
 	}
 	i := int(s.rows[variable-len(s.cols)])
-	if lower = s.p.RowLowerAt(i); lower == 0 {
-		lower = math.Inf(-1)
-	}
-	return lower, s.p.RowUpperAt(i)
+	return s.p.RowLowerAt(i), s.p.RowUpperAt(i)
 }
 
 // setScales measures a slack by its row's bound, and a column in units that take an average one of its
@@ -61,10 +54,7 @@ func (s *Solver) setScales() (size float64) {
 	n := s.a.Cols()
 	perBound := s.scratch[n:]
 	for i := range perBound {
-		lower, upper := s.limits(n + i)
-		if s.scale[n+i] = upper; lower > 0 {
-			s.scale[n+i] = lower
-		}
+		s.scale[n+i] = s.p.RowScale(int(s.rows[i]))
 		perBound[i] = 1 / s.scale[n+i]
 	}
 	s.multiply(s.a, s.scale[:n], perBound)

@@ -6,11 +6,12 @@ import (
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/linalg"
 	"github.com/batchlp/batchlp/solve/internal/linalg/cholesky"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// What the parts of an iteration cost, in passes of a first-order method over one nonzero.
+// The work of the parts of an iteration.
 const (
 	perSolvedEntry, perNonzero, perVariable = 3, 5, 40
 	// Preparing a run may take analysisShare of the most that an iteration may.
@@ -24,7 +25,7 @@ const bytesPerNonzero, bytesPerVariable = 56, 200
 
 // system is the part of the problem, and its normal equations.
 type system struct {
-	p          *lp.Linear
+	p          *model.Model
 	pool       *par.Pool
 	cols, rows []int32
 	// a is the part of the matrix, at its transpose, and cost is in the minimising sign.
@@ -44,33 +45,36 @@ type system struct {
 	typicalPrice []float64
 }
 
-// LeastCost is what an iteration on so many variables and nonzeros costs, apart from the factor.
-func LeastCost(variables, nonzeros float64) float64 {
+// leastCost is what an iteration on so many variables and nonzeros costs, apart from the factor.
+func leastCost(variables, nonzeros float64) float64 {
 	return usualSolves * (perVariable*variables + perNonzero*nonzeros)
 }
 
 func (s *system) solveCost() float64 {
-	return LeastCost(float64(s.a.Cols()+s.a.Rows), float64(s.a.Nonzeros()))/usualSolves + perSolvedEntry*s.factor.Entries
+	return leastCost(float64(s.a.Cols()+s.a.Rows), float64(s.a.Nonzeros()))/usualSolves + perSolvedEntry*s.factor.Entries
 }
 
 func (s *system) iterationCost(solves int) float64 {
 	return s.factor.Passes() + cholesky.PerPair*s.pairs + float64(solves)*s.solveCost()
 }
 
-// IterationCost is in passes of a first-order method over one nonzero.
+// IterationCost is the work of a usual iteration.
 func (s *system) IterationCost() float64 { return s.iterationCost(usualSolves) }
 
-// New prepares a run on the given ascending columns and rows. It returns nil if an iteration would
-// cost more than most, or the memory or the time is lacking.
-func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver {
+// New prepares a run on the given ascending columns and rows. It returns nil, and why, if an iteration
+// would cost more than most, or the memory or the time is lacking.
+func New(env *method.Env, p *model.Model, cols, rows []int32, most float64) (*Solver, method.State) {
 	s := &system{p: p, pool: env.Pool, cols: cols, rows: rows}
 	nonzeros := 0.0
 	for _, j := range cols {
 		nonzeros += float64(p.A.Start[j+1] - p.A.Start[j])
 	}
 	memory := float64(env.SpareMemory) - bytesPerNonzero*nonzeros - bytesPerVariable*float64(len(cols)+len(rows))
-	if memory <= 0 || cholesky.PerCopied*nonzeros > analysisShare*most || len(cols) == 0 || len(rows) == 0 {
-		return nil
+	if memory <= 0 {
+		return nil, method.OutOfMemory
+	}
+	if cholesky.PerCopied*nonzeros > analysisShare*most || len(cols) == 0 || len(rows) == 0 {
+		return nil, method.TooDear
 	}
 	s.a = linalg.Submatrix(p.A, cols, rows, int(nonzeros))
 	s.at = linalg.Transpose(s.a)
@@ -84,7 +88,7 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 		s.pairs += length * (length + 1) / 2
 	}
 	work := cholesky.PerCopied * nonzeros
-	if left := most - cholesky.PerPair*s.pairs - LeastCost(float64(len(cols)+len(rows)), nonzeros); left > 0 && work+2*cholesky.PerScanned*s.pairs <= analysisShare*most {
+	if left := most - cholesky.PerPair*s.pairs - leastCost(float64(len(cols)+len(rows)), nonzeros); left > 0 && work+2*cholesky.PerScanned*s.pairs <= analysisShare*most {
 		// The graph that is ordered takes as much memory as L, at the most.
 		limit := cholesky.Cost{Products: left / cholesky.PerProduct, Entries: min(left/(cholesky.PerEntry+usualSolves*perSolvedEntry), memory/16)}
 		s.factor = cholesky.Analyse(b, bt, limit, env.Pool, func(scanned int) bool {
@@ -93,10 +97,10 @@ func New(env stage.Env, p *lp.Linear, cols, rows []int32, most float64) *Solver 
 		})
 	}
 	if !env.Spend(int64(work), 1) || s.factor == nil || s.IterationCost() > most {
-		return nil
+		return nil, env.Ended(method.TooDear)
 	}
 	s.correctors = min(int(s.iterationCost(0)/s.solveCost()+0.5), 3)
-	return &Solver{system: s, env: env}
+	return &Solver{system: s, env: env}, method.Going
 }
 
 func (s *system) isEquality(i int32) bool { return s.p.RowLowerAt(int(i)) == s.p.RowUpperAt(int(i)) }

@@ -7,15 +7,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // Core is the part of a graph that can hold a set denser than the one that peeling finds.
 // Every other vertex can take whole the edges that it has when it is peeled, without passing that density.
 type Core struct {
-	// Problem has a row per vertex of the core, then a row and two columns per edge.
+	// Model has a row per vertex of the core, then a row and two columns per edge.
 	// It is nil if the core has no edges, or there was no time to state it.
-	Problem *lp.Linear
+	Model *model.Model
 
 	whole    *lp.Graph
 	rank     []int32
@@ -55,7 +57,8 @@ func NewCore(g *lp.Graph, run lp.Runner, late func() bool) *Core {
 		}
 	}
 	if len(c.edges) > 0 && !late() {
-		c.Problem = congestion(&c.graph)
+		c.Model = model.New(congestion(&c.graph), 0)
+		c.Model.Densest, c.Model.Floor = true, density
 	}
 	return c
 }
@@ -80,12 +83,9 @@ func congestion(g *lp.Graph) *lp.Linear {
 	return p
 }
 
-// Density is that of the best set so far.
-func (c *Core) Density() float64 { return c.density }
-
 // Sweep tries the sets of the highest-priced vertices. The best is at least as dense as the bound
-// that the prices y of Problem give.
-func (c *Core) Sweep(y []float64) {
+// that the prices y of Model give. It returns the best density so far, which is the only bound that counts.
+func (c *Core) Sweep(y []float64) incumbent.Prices {
 	type priced struct {
 		price  float64
 		vertex int32
@@ -110,9 +110,10 @@ func (c *Core) Sweep(y []float64) {
 			c.members[k] = c.vertices[v]
 		}
 	}
+	return incumbent.Prices{Bound: c.density}
 }
 
-// Start turns an earlier answer for the whole graph, either part of which may be nil, into one for Problem.
+// Start turns an earlier answer for the whole graph, either part of which may be nil, into one for Model.
 func (c *Core) Start(onVertices, shares []float64) (x, y []float64) {
 	if shares != nil {
 		for _, e := range c.edges {
@@ -131,7 +132,7 @@ func (c *Core) Start(onVertices, shares []float64) (x, y []float64) {
 	return x, y
 }
 
-// Answer gives the best set, and every edge's share given a solution x of Problem, which may be nil.
+// Answer gives the best set, and every edge's share given a solution x of Model, which may be nil.
 func (c *Core) Answer(x []float64) lp.Vectors {
 	v := lp.Vectors{Primal: make([]float64, c.whole.Vertices), Dual: make([]float64, len(c.whole.Source))}
 	for _, member := range c.members {

@@ -4,34 +4,36 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// workPerReport is how many edge ends Finish touches between two calls of spend.
+// workPerReport is how many edge ends Flow touches between two calls of spend.
 const workPerReport = 1 << 18
 
-// Finish finds the densest set and an optimal solution of Problem, from the solution x, which may be nil.
-// It reports its work to spend, and returns nil as soon as that says false.
+// Flow finds the densest set and an optimal solution of Model, from the solution x, which may be nil.
 //
 // This is Dinkelbach's method. A maximum flow either brings every load down to the best density so far,
 // which proves it the greatest, or leaves a denser set, within which the densest lies.
-func (c *Core) Finish(x []float64, run lp.Runner, spend func(work int64) bool) []float64 {
+func (c *Core) Flow(env *method.Env, x []float64) method.State {
+	spend := func(work int64) bool { return env.Spend(work, 1) }
 	shares := make([]float64, len(c.edges))
 	for e := range shares {
 		if shares[e] = 0.5; x != nil {
 			shares[e] = x[2*e] / (x[2*e] + x[2*e+1])
 		}
 	}
-	incidence := lp.AsLinear(&lp.VertexCover{Graph: c.graph}, run).A
+	incidence := lp.AsLinear(&lp.VertexCover{Graph: c.graph}, env.Pool.Run).A
 	if !spend(incidence.Nonzeros()) {
-		return nil
+		return method.Interrupted
 	}
 	f := newFlow(&c.graph, incidence, spend)
 	size := int64(len(c.members))
 	for edges := int64(math.Round(c.density * float64(size))); ; {
 		f.load(shares, edges, size)
 		if !f.balance() {
-			return nil
+			return method.Interrupted
 		}
 		f.store(shares)
 		if !f.keepStuck() {
@@ -47,7 +49,8 @@ func (c *Core) Finish(x []float64, run lp.Runner, spend func(work int64) bool) [
 	for _, share := range shares {
 		x = append(x, share, 1-share)
 	}
-	return x
+	env.Give(&incumbent.Plan{X: x, Objective: c.density, Vertex: true}, &incumbent.Prices{Bound: c.density})
+	return method.Done
 }
 
 // flow moves edges' units between their ends, from vertices over a limit to those under it, by Goldberg

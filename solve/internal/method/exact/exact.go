@@ -5,129 +5,110 @@
 package exact
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/internal/simplex"
-	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
 )
-
-// Status is how the search ended.
-type Status int
-
-// The ends of a search.
-const (
-	Stopped     Status = iota // env.Spend said so
-	Optimal                   // certify accepts Primal and Dual with no slack and no gap
-	Infeasible                // certify accepts Dual as the proof
-	OutOfMemory               // the working set and its factors would pass env.SpareMemory
-	Failed                    // the numbers are beyond double precision
-)
-
-// Result has vectors only if it is Optimal or Infeasible. Dual is in the minimising sign.
-type Result struct {
-	Status       Status
-	Primal, Dual []float64
-	// Iterations counts pivots.
-	Iterations int
-}
 
 // widenings are the shares by which the rows' bounds are moved apart, in turn, while the problem is
 // infeasible by too little to prove. All but the last are within what certify forgives, and any proof
 // that survives the last has the margin that it demands.
 var widenings = [...]float64{0, 0.01 * certify.Rounding, 0.9 * certify.Rounding, 0.6 * certify.ProofMargin}
 
-// Linear solves a presolved problem. x and y are an iterate, with y in the minimising sign, or nil.
-// They are copied before the first call of env.Spend. Spend hears of work in units of about a nanosecond.
-// Between runs the best points so far are offered, unless env.Epsilon asks for the optimum anyway.
-func Linear(env stage.Env, p *lp.Linear, x, y []float64) Result {
-	return Attempt(env, p, x, y, func(Progress) bool { return true })
+// Vertex gives an optimal vertex with its prices, or a proof that there is none. It starts from the iterate, whose
+// parts may be nil, and tells its prospects every millisecond or so. Between runs it offers the best points so far,
+// unless the optimum is asked for anyway. It needs all the columns on one machine.
+func Vertex(env *method.Env, p *model.Model) method.State {
+	from := env.From()
+	s := &search{Env: env, Model: p.WithSlack(lp.SlackNone)}
+	s.outlook.Crossing = from.Primal != nil
+	s.chooseFirst(from.Primal, from.Dual)
+	return s.run()
 }
 
-// Progress is where a search stands.
-type Progress struct {
-	// Spent is its work so far, and Ahead a guess at what the present phase has left.
-	Spent, Ahead int64
-	// Crossing says that it has no basis yet. A better iterate would do little to shorten that phase.
-	Crossing bool
-}
-
-// Attempt is Linear that also stops once worthwhile says false.
-func Attempt(env stage.Env, p *lp.Linear, x, y []float64, worthwhile func(Progress) bool) Result {
-	strict := *p
-	strict.Slack = lp.SlackNone
-	s := &search{Env: env, form: newForm(&strict), worthwhile: worthwhile, progress: Progress{Crossing: x != nil}}
-	s.chooseFirst(x, y)
-	result := s.run()
-	result.Iterations = s.iterations
-	return result
+// Solve runs Vertex outside a schedule, from (x, y) and within so many bytes, or any with 0. spend hears of work in the
+// simplex method's units. The result has a plan only at the optimum, and prices only then or as a proof.
+func Solve(p *lp.Linear, x, y []float64, memory int64, spend func(work int64) bool) (found method.Candidate, state method.State) {
+	from := func() method.Iterate { return method.Iterate{Vectors: lp.Vectors{Primal: x, Dual: y}} }
+	setting := method.Setting{SpareMemory: cmp.Or(memory, math.MaxInt64), Clock: method.Unhurried{}, From: from}
+	state = Vertex(method.NewEnv(setting, method.Turn{}, func(r method.Report) (method.Turn, bool) {
+		found = r.Candidate
+		return method.Turn{}, r.Prices == nil && spend(r.Work/simplex.Unit)
+	}), model.New(p, 0))
+	return found, state
 }
 
 // search is the state of sifting.
 type search struct {
-	stage.Env
-	*form
+	*method.Env
+	*model.Model
 	workingSet
 	solver *simplex.Solver
 	// precision is how often the solver has been tightened, and widening indexes widenings.
 	precision, widening int
-	iterations          int
-	work                int64
-	stopped             bool
-	progress            Progress
-	worthwhile          func(Progress) bool
+	// work has not been reported yet. It is in the simplex method's units.
+	work    int64
+	stopped bool
+	outlook method.Outlook
 }
 
 func (s *search) spend(work int64) bool {
-	work, s.work = work+s.work, 0
-	if s.progress.Spent += work; s.solver != nil {
-		s.progress.Ahead, s.progress.Crossing = s.solver.Outlook()
+	work, s.work = simplex.Unit*(work+s.work), 0
+	if s.solver != nil {
+		ahead, crossing := s.solver.Outlook()
+		s.outlook.Ahead, s.outlook.Crossing = float64(simplex.Unit*ahead), crossing
 	}
-	s.stopped = s.stopped || !s.Spend(work, 0) || !s.worthwhile(s.progress)
+	if s.outlook.Crossing {
+		s.outlook.Crossover += float64(work)
+	}
+	s.stopped = s.stopped || !s.Spend(work, 0) || !s.Tell(s.outlook)
 	return !s.stopped
 }
 
-func (s *search) run() Result {
+func (s *search) run() method.State {
 	for !s.stopped {
 		if s.solver == nil && !s.build() {
-			break
+			return s.Ended(method.OutOfMemory)
 		}
-		before := s.solver.Iterations()
-		status := s.solver.Solve()
-		s.iterations += s.solver.Iterations() - before
-		switch {
-		case status == simplex.Stopped:
-		case status == simplex.OutOfMemory:
-			return Result{Status: OutOfMemory}
-		case status == simplex.Optimal:
+		switch s.solver.Solve() {
+		case simplex.OutOfMemory:
+			return method.OutOfMemory
+		case simplex.Optimal:
 			x, y := s.solution()
 			if s.sift(x, y) {
-				s.offer(x, y)
+				if s.Epsilon > certify.Rounding {
+					s.Offer(x, y)
+				}
 				continue
 			}
-			if s.precision > 0 && s.provesOptimal(x, y) {
-				return Result{Status: Optimal, Primal: x, Dual: y}
+			if s.precision > 0 && s.givesOptimum(x, y) {
+				return method.Done
 			}
-		case status == simplex.Infeasible:
+		case simplex.Infeasible:
 			ray := s.prices(s.solver.Ray)
 			if s.siftByRay(ray) {
 				continue
 			}
 			if s.provesInfeasible(ray) {
-				return Result{Status: Infeasible, Dual: ray}
+				s.Give(nil, &incumbent.Prices{Y: ray, Infeasible: true})
+				return method.Done
 			}
-		case status == simplex.Unbounded && s.takeAllRows():
-			continue
+		case simplex.Unbounded:
+			if s.takeAllRows() {
+				continue
+			}
 		}
 		if s.precision++; !s.stopped && !s.solver.Tighten() && !s.widen() {
-			return Result{Status: Failed}
+			return method.Imprecise
 		}
 	}
-	if s.stopped {
-		return Result{Status: Stopped}
-	}
-	return Result{Status: OutOfMemory}
+	return method.Interrupted
 }
 
 func (s *search) widen() bool {
@@ -137,13 +118,6 @@ func (s *search) widen() bool {
 	s.widening, s.precision = s.widening+1, 0
 	s.retire()
 	return true
-}
-
-func (s *search) offer(x, y []float64) {
-	if s.Epsilon > certify.Rounding {
-		s.OfferPrimal(x)
-		s.OfferDual(y)
-	}
 }
 
 // solution returns the solver's vertex and prices in the problem's terms.
@@ -158,10 +132,9 @@ func (s *search) solution() (x, y []float64) {
 // prices gathers a value for each row, without any that would need a bound which is absent.
 func (s *search) prices(of func(row int) float64) []float64 {
 	y := make([]float64, s.A.Rows)
-	for k, r := range s.rows {
-		lower, upper := s.bounds(r)
-		if price := of(k); price > 0 && !math.IsInf(lower, 0) || price < 0 && !math.IsInf(upper, 0) {
-			y[s.source(r)] += price
+	for k, i := range s.rows {
+		if price := of(k); s.Allows(int(i), price) {
+			y[i] = price
 		}
 	}
 	return y

@@ -1,9 +1,11 @@
 package exact
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -12,17 +14,21 @@ const priceNoise = 1e-12
 
 func (s *search) check(v lp.Vectors) certify.Report {
 	s.work += 3*s.A.Nonzeros() + 10*int64(s.A.Rows+s.A.Cols())
-	return certify.Check(s.Linear, v, certify.Options{Run: s.Pool.Run})
+	return certify.Check(s.Stated, v, certify.Options{Run: s.Pool.Run})
 }
 
-// provesOptimal may change y by its rounding errors.
-func (s *search) provesOptimal(x, y []float64) bool {
+// givesOptimum hands over the vertex if the check accepts it. It may change y by its rounding errors.
+func (s *search) givesOptimum(x, y []float64) bool {
 	s.removeExcess(y, 1)
-	if s.isOptimal(x, y) {
-		return true
+	objective, proven := s.checkOptimum(x, y)
+	if !proven {
+		shade(y)
+		objective, proven = s.checkOptimum(x, y)
 	}
-	shade(y)
-	return s.isOptimal(x, y)
+	if proven {
+		s.Give(&incumbent.Plan{X: x, Objective: objective, Vertex: true}, &incumbent.Prices{Y: y, Bound: objective})
+	}
+	return proven
 }
 
 // shade lowers every price by a little more than rounding. Otherwise a column whose upper bound is
@@ -33,25 +39,21 @@ func shade(y []float64) {
 	}
 }
 
-func (s *search) isOptimal(x, y []float64) bool {
-	stated := y
-	if s.Goal == lp.Maximize {
-		stated = make([]float64, len(y))
-		for i, price := range y {
-			stated[i] = -price
-		}
+func (s *search) checkOptimum(x, y []float64) (objective float64, proven bool) {
+	sign, stated := cmp.Or(s.Sign, 1), make([]float64, len(y))
+	for i, price := range y {
+		stated[i] = sign * price
 	}
 	report := s.check(lp.Vectors{Primal: x, Dual: stated})
-	return report.Status == certify.Solved && !report.NotVertex
+	if objective = s.Offset; !s.Costless {
+		objective += sign * report.Objective
+	}
+	return objective, report.Status == certify.Solved && !report.NotVertex
 }
 
 // provesInfeasible may change y by its rounding errors.
 func (s *search) provesInfeasible(y []float64) bool {
-	if s.Goal == lp.Congestion {
-		for i := range y {
-			y[i] = max(y[i], 0)
-		}
-	}
+	s.unpriceLambda(y)
 	s.removeExcess(y, 0)
 	shade(y)
 	return s.check(lp.Vectors{Dual: y}).Status == certify.Infeasible

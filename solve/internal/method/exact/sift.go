@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/simplex"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 const (
@@ -19,8 +18,9 @@ const (
 type workingSet struct {
 	rows, columns         []int32 // as the solver has them
 	rowState, columnState []member
-	lambdaState           simplex.State
-	guess                 *iterate
+	// lambdaState is empty without the column λ.
+	lambdaState []simplex.State
+	guess       *iterate
 }
 
 type member struct {
@@ -47,23 +47,24 @@ func (w *workingSet) list() {
 
 func (s *search) chooseFirst(x, y []float64) {
 	s.columnState = make([]member, s.A.Cols())
-	s.rowState = slices.Repeat([]member{{State: simplex.Basic}}, s.constraints)
+	s.rowState = slices.Repeat([]member{{State: simplex.Basic}}, s.A.Rows)
 	g := &iterate{x: finiteCopy(x, s.A.Cols()), y: finiteCopy(y, s.A.Rows)}
-	if s.Goal == lp.Feasibility {
-		clear(g.y)
+	for i, price := range g.y {
+		if s.Costless || !s.Allows(i, price) {
+			g.y[i] = 0
+		}
 	}
 	var tight []float64
 	if x != nil {
 		s.guess = g
-		tight, g.lambda, s.work = s.tightness(g.x)
+		tight, g.lambda = s.tightness(g.x, s.lambda())
 	}
 	rows, priced := 0, 0
-	for k := range s.rowState {
-		r := int32(k)
-		if !s.isFree(r) && (x == nil || tight[r] >= looseRow || s.priceOf(r, g.y) != 0) {
+	for r := range s.rowState {
+		if !s.isFree(r) && (x == nil || tight[r] >= looseRow || g.y[r] != 0) {
 			s.rowState[r].in = true
 			rows++
-			if s.priceOf(r, g.y) != 0 {
+			if g.y[r] != 0 {
 				priced++
 			}
 		}
@@ -75,7 +76,7 @@ func (s *search) chooseFirst(x, y []float64) {
 		}
 	}
 	// With more such columns than tight rows, the optimum is a face, and its vertices lie on rows that are loose now.
-	if interior > priced && (s.constraints < 4*rows || 2*interior > 3*priced) {
+	if interior > priced && (s.A.Rows < 4*rows || 2*interior > 3*priced) {
 		s.takeAllRows()
 	}
 	scores, _ := s.score(g.y, 1)
@@ -163,15 +164,7 @@ func (s *search) takeColumns(y []float64, costs float64) bool {
 }
 
 func (s *search) takeBrokenRows(x []float64) bool {
-	tight, lambda, work := s.tightness(x)
-	s.work += work
-	if s.Goal == lp.Congestion {
-		for r := s.A.Rows; r < s.constraints; r++ {
-			if tight[r] > 0 {
-				tight[r] *= lambda / max(s.solver.Value(len(s.columns)), 0)
-			}
-		}
-	}
+	tight, _ := s.tightness(x, s.lambda())
 	broken := false
 	for r, t := range tight {
 		broken = broken || t > 1+priceNoise && !s.rowState[r].in
@@ -188,7 +181,7 @@ func (s *search) takeBrokenRows(x []float64) bool {
 // takeAllRows says whether any was left out.
 func (s *search) takeAllRows() (added bool) {
 	for r, state := range s.rowState {
-		if !state.in && !s.isFree(int32(r)) {
+		if !state.in && !s.isFree(r) {
 			s.retire()
 			s.rowState[r].in, added = true, true
 		}

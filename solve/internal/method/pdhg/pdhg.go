@@ -7,14 +7,11 @@ import (
 	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/internal/linalg/kernel"
 	"github.com/batchlp/batchlp/solve/internal/linalg/sliced"
+	"github.com/batchlp/batchlp/solve/internal/method/halpern"
 )
 
-const (
-	// chunk is the number of lines that are multiplied and then stepped while their products are in cache.
-	chunk = 1024
-	// stepMargin keeps the steps strictly inside the safe range.
-	stepMargin = 0.99
-)
+// chunk is the number of lines that are multiplied and then stepped while their products are in cache.
+const chunk = 1024
 
 // half is the columns or the rows of the working set.
 type half[F kernel.Float] struct {
@@ -26,17 +23,12 @@ type half[F kernel.Float] struct {
 	count float64
 	// product receives the lines' products. The columns' then holds the reflected primal.
 	product []F
-	// respond fills part of product from the other half's point. couple does so with the matrix
-	// that bounds how strongly the halves act on each other, which for an LP is the same.
-	respond, couple multiplier[F]
 	// newest is the latest plain step: Next, or Anchor just after a restart.
 	newest []F
 	// typical is the mean of |value|/Unit.
 	typical float64
 	parts   []float64
 }
-
-type multiplier[F kernel.Float] func(out []F, lo int, other []F)
 
 // line is the data of one column or row of the working set.
 type line struct{ value, target, upper, unit float64 }
@@ -56,15 +48,20 @@ func (h *half[F]) each(pool *par.Pool, visit func(source int32, value float64)) 
 	})
 }
 
-// multiplier returns the way to have part of product. That is multiply itself, so that the part is used
-// while it is in cache, unless the lines are shared: they are all multiplied here, and completed by the other ranks.
-func (h *half[F]) multiplier(pool *par.Pool, multiply multiplier[F], other []F) multiplier[F] {
-	if h.shared == nil {
-		return multiply
+// share multiplies all lines at once if they are shared, so that the other ranks can complete the products.
+func (m *pdhg[F]) share(h *half[F], other []F) {
+	if h.shared != nil {
+		m.pool.Each(h.lines.Pieces, func(lo, hi int) { h.lines.Multiply(&m.kernels, h.product[lo:hi], lo, other) })
+		h.shared.Fold(h.product)
 	}
-	pool.Each(h.lines.Pieces, func(lo, hi int) { multiply(h.product[lo:hi], lo, other) })
-	h.shared.Fold(h.product)
-	return func([]F, int, []F) {}
+}
+
+// products returns those of lines lo to hi. Unless shared they are made here, to be used while they are in cache.
+func (m *pdhg[F]) products(h *half[F], lo, hi int, other []F) []F {
+	if h.shared == nil {
+		h.lines.Multiply(&m.kernels, h.product[lo:hi], lo, other)
+	}
+	return h.product[lo:hi]
 }
 
 func (h *half[F]) resize(lines *sliced.Lines[F]) {
@@ -82,12 +79,13 @@ type pdhg[F kernel.Float] struct {
 	kernels    kernel.Set[F]
 	matrix     sliced.Matrix[F]
 	cols, rows half[F]
-	progress
+	halpern.Loop
+	// residual is the root mean square of the relative errors in the constraints of primal and dual.
+	residual float64
 	// costless says that there is no objective, so the prices have no scale of their own and may tend to 0.
 	costless bool
-	// balance times bias is the primal weight, which divides the columns' steps and multiplies the rows'.
-	// balance follows the iterates, and bias what the incumbent makes of them.
-	balance, bias float64
+	// bias multiplies the primal weight. It follows what the repair makes of the iterates.
+	bias float64
 	// floor is the share of the mean value that is added to every weight.
 	floor float64
 	// size is rᵀAs for the metric's r and s. It is on the scale of the objective.
@@ -104,36 +102,29 @@ func (m *pdhg[F]) passWork() int64 {
 	return m.matrix.Cols.Entries() + m.matrix.Rows.Entries() + int64(len(m.cols.Point)+len(m.rows.Point))
 }
 
-func (m *pdhg[F]) primalWeight() float64 { return m.balance * m.bias }
-
-func (m *pdhg[F]) rowStride() F { return F(stepMargin * m.primalWeight()) }
-
-// iterate returns how many iterations it made, which is at least one.
-func (m *pdhg[F]) iterate(most int64, stop func() bool) (count int64) {
-	cols, rows := kernel.Rate[F]{Stride: F(stepMargin / m.primalWeight())}, kernel.Rate[F]{Stride: m.rowStride()}
-	var rowProducts multiplier[F]
-	stepCols := func(piece int) { m.cols.step(piece, m.cols.respond, m.rows.Point, m.kernels.Primal, cols) }
-	stepRows := func(piece int) { m.rows.step(piece, rowProducts, m.cols.product, m.kernels.Dual, rows) }
+// iterate makes up to so many iterations, and at least one. It returns how many.
+func (m *pdhg[F]) iterate(most int, stop func() bool) int64 {
+	weight := m.Weight * m.bias
+	cols, rows := kernel.Rate[F]{Stride: F(halpern.StepMargin / weight)}, kernel.Rate[F]{Stride: F(halpern.StepMargin * weight)}
+	stepCols := func(piece int) { m.step(&m.cols, piece, m.rows.Point, m.kernels.Primal, cols) }
+	stepRows := func(piece int) { m.step(&m.rows, piece, m.cols.product, m.kernels.Dual, rows) }
 	m.cols.newest, m.rows.newest = m.cols.Next, m.rows.Next
-	for ; count == 0 || count < most && !stop(); count++ {
-		cols.Weight, rows.Weight = F(m.weight()), F(m.weight())
+	return int64(m.Iterate(most, func(reflected float64) float64 {
+		cols.Weight, rows.Weight = F(reflected), F(reflected)
 		m.rows.shared.Spread(m.rows.Point)
 		m.pool.Run(len(m.cols.parts), stepCols)
-		rowProducts = m.rows.multiplier(m.pool, m.rows.respond, m.cols.product)
+		m.share(&m.rows, m.cols.product)
 		m.pool.Run(len(m.rows.parts), stepRows)
 		primal, dual := m.ranks.SumBoth(total(m.cols.parts), total(m.rows.parts))
-		m.record(math.Sqrt(primal + dual))
-		m.residual = math.Sqrt((primal*m.primalWeight() + dual/m.primalWeight()) / m.size)
-	}
-	return count
+		m.residual = math.Sqrt((primal*weight + dual/weight) / m.size)
+		return math.Sqrt(primal + dual)
+	}, stop))
 }
 
-func (h *half[F]) step(piece int, respond multiplier[F], other []F, step func(*kernel.Side[F], int, []F, kernel.Rate[F]) F, rate kernel.Rate[F]) {
+func (m *pdhg[F]) step(h *half[F], piece int, other []F, step func(*kernel.Side[F], int, []F, kernel.Rate[F]) F, rate kernel.Rate[F]) {
 	moved := 0.0
 	for lo, end := h.lines.Pieces[piece], h.lines.Pieces[piece+1]; lo < end; lo += chunk {
-		product := h.product[lo:min(lo+chunk, end)]
-		respond(product, lo, other)
-		moved += float64(step(&h.Side, lo, product, rate))
+		moved += float64(step(&h.Side, lo, m.products(h, lo, min(lo+chunk, end), other), rate))
 	}
 	h.parts[piece] = moved
 }
@@ -156,18 +147,17 @@ func (m *pdhg[F]) restart() {
 	m.weigh(&m.cols)
 	m.weigh(&m.rows)
 	m.rows.shared.Spread(m.rows.Point)
-	if m.total > 0 && m.costless {
+	if m.Total > 0 && m.costless {
 		// The steps must not shrink just because the prices do.
-		m.balance *= before / (m.rows.typical / m.cols.typical)
+		m.Weight *= before / (m.rows.typical / m.cols.typical)
 	}
 	primal, size := m.pace(&m.cols, m.rows.Point)
 	dual, _ := m.pace(&m.rows, m.cols.Point)
 	m.size = max(size, math.SmallestNonzeroFloat64)
-	m.balance = m.rebalance(m.balance, primal, dual, m.costless)
+	m.Restart(primal, dual, m.costless)
 	m.cols.Point, m.cols.Next = m.cols.Next, m.cols.Point
 	m.rows.Point, m.rows.Next = m.rows.Next, m.rows.Point
 	m.cols.newest, m.rows.newest = m.cols.Anchor, m.rows.Anchor
-	m.length = 0
 }
 
 // weigh puts the metric's weights in Point: each value's size, plus a floor that follows their mean.
@@ -193,10 +183,9 @@ func (m *pdhg[F]) weigh(h *half[F]) {
 // pace sets the step sizes. It returns the last epoch's squared length in the new metric, and rᵀAs.
 func (m *pdhg[F]) pace(h *half[F], other []F) (travelled, size float64) {
 	type sums struct{ travelled, size F }
-	couple := h.multiplier(m.pool, h.couple, other)
+	m.share(h, other)
 	for _, part := range par.Map(m.pool, h.lines.Pieces, func(lo, hi int) (part sums) {
-		couple(h.product[lo:hi], lo, other)
-		part.travelled, part.size = m.kernels.Pace(&h.Side, lo, h.product[lo:hi])
+		part.travelled, part.size = m.kernels.Pace(&h.Side, lo, m.products(h, lo, hi, other))
 		return part
 	}) {
 		travelled, size = travelled+float64(part.travelled), size+float64(part.size)

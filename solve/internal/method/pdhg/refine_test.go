@@ -6,22 +6,23 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/testing/gen"
-	"github.com/batchlp/batchlp/solve/internal/stage/stagetest"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/method/methodtest"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// latest keeps the last iterate, and never has enough.
-type latest struct{ x, y []float64 }
-
-func (l *latest) Offer(x, y []float64) { l.x, l.y = slices.Clone(x), slices.Clone(y) }
-func (*latest) Miss() float64          { return 10 }
-func (*latest) Strained() bool         { return false }
-
 // The raw iterates, with no repair and no other method, must tend to the conditions of optimality.
 func TestIteratesConverge(t *testing.T) {
-	p, seen, env := gen.ValuedCovering(5000, 1), &latest{}, stagetest.Env(1e-6, nil, 8000)
-	env.SpareMemory = 0
-	Linear(env, seen, p, Start{Primal: make([]float64, p.A.Cols()), Dual: make([]float64, p.A.Rows)})
+	var seen struct{ x, y []float64 }
+	p, going := gen.ValuedCovering(5000, 1), methodtest.Rounds(8000)
+	from := method.Iterate{Vectors: lp.Vectors{Primal: make([]float64, p.A.Cols()), Dual: make([]float64, p.A.Rows)}}
+	Refine(methodtest.Env(1e-6, from, func(r method.Report) bool {
+		if r.X != nil {
+			seen.x, seen.y = slices.Clone(r.X), slices.Clone(r.Y)
+		}
+		return going(r)
+	}), model.New(p, 0))
 	activity, primal, dual, worst := make([]float64, p.A.Rows), 0.0, 0.0, 0.0
 	for j, value := range seen.x {
 		p.A.AddColumn(j, value, activity)
@@ -35,43 +36,40 @@ func TestIteratesConverge(t *testing.T) {
 	}
 }
 
-func TestAnEpochEndsOnEachOfItsRules(t *testing.T) {
-	for name, c := range map[string]struct {
-		length         int
-		previous, last float64
-		over           bool
-	}{
-		"sufficient decay":      {1, 1, 0.99 * sufficientDecay, true},
-		"not quite":             {1, 1, 1.01 * sufficientDecay, false},
-		"rising, and lower":     {1, 0, 0.99 * necessaryDecay, true},
-		"rising, and too high":  {1, 0, 1.01 * necessaryDecay, false},
-		"a long epoch":          {1000*longEpoch + 1, 1, 1, true},
-		"not yet a long epoch ": {1000*longEpoch - 1, 1, 1, false},
-	} {
-		if e := (progress{total: 1000, length: c.length, first: 1, previous: c.previous, last: c.last}); e.over() != c.over {
-			t.Errorf("%s: over should be %v", name, c.over)
-		}
+func TestOffersComeWhenDueAndEverFurtherApart(t *testing.T) {
+	o := offers{due: 0.01, cost: 100, spent: 60}
+	if o.worthMaking(0.011) || !o.worthMaking(0.009) {
+		t.Error("the first offer is not made at the residual that is due")
+	}
+	if o.made(0.009, 3); math.Abs(o.due-0.003) > 1e-12 || o.worthMaking(0) {
+		t.Errorf("after a miss by 3, the next is due at %v, or comes at once", o.due)
+	}
+	if o.spent += 5 * o.cost; o.worthMaking(1) {
+		t.Error("a poor iterate was offered early")
+	}
+	if o.spent += 2 * o.cost; !o.worthMaking(1) {
+		t.Error("a poor iterate is never offered")
 	}
 }
 
-func TestAWorkingSetTakesInWhatIsWanted(t *testing.T) {
-	// One row, whose price is over the cost of the last column alone.
-	const cols = 100
-	a := &lp.Matrix{Rows: 1, Index: make([]int32, cols)}
-	p := &lp.Linear{A: a, Goal: lp.Minimize, Cost: slices.Repeat([]float64{10}, cols), RowLower: []float64{1}}
-	for j := range int64(cols + 1) {
-		a.Start = append(a.Start, j)
+func TestLambdaKeepsItsValueAsTheCeilingMoves(t *testing.T) {
+	l := lambda{ceiling: 10, spare: 8}
+	if l.outdated(4) || !l.outdated(3) {
+		t.Error("the ceiling is not outdated from twice its headroom")
 	}
-	p.Cost[cols-1] = 1
-	x, y := make([]float64, cols), []float64{2}
-	x[0] = 1
-	for name, choose := range map[string]func(w *workingSet) bool{
-		"review": func(w *workingSet) bool { return w.review(x, y, outlook{}) },
-		"widen":  func(w *workingSet) bool { return w.widen(x, y, 1) },
-	} {
-		w := newWorkingSet(p, nil)
-		if w.Cols = []int32{0}; !choose(w) || !slices.Equal(w.Cols, []int32{0, cols - 1}) || choose(w) {
-			t.Errorf("%s chose %v", name, w.Cols)
+	if l.reset(3); l.ceiling != 3*headroom || l.ceiling-l.spare != 2 {
+		t.Errorf("got %+v", l)
+	}
+}
+
+func TestRelaxNearsTheOptimumInEitherPrecision(t *testing.T) {
+	a, _ := lp.NewMatrix(1, 2, []lp.Entry{{Col: 0, Value: 1}, {Col: 1, Value: 1}})
+	for _, scale := range []float64{1, 1e60} {
+		p := &lp.Linear{A: a, Goal: lp.Minimize, Cost: []float64{2 * scale, 3 * scale}, RowLower: []float64{4}}
+		x, y := []float64{1, 1}, []float64{scale}
+		Relax(p, x, y, 10, 40, func(int64) bool { return true })
+		if math.Abs(x[0]-4) > 1e-3 || x[1] > 1e-3 || math.Abs(y[0]/scale-2) > 1e-3 {
+			t.Errorf("costs of %g: got %v at the price %v", scale, x, y)
 		}
 	}
 }

@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/solve/internal/linalg/kernel"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/method/working"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -12,36 +14,28 @@ import (
 // It is for a search that needs many rough, warm solves of a fixed cost, and no certificate.
 // It works on the whole of p, and asks spend after each epoch whether to go on.
 func Relax(p *lp.Linear, x, y []float64, epochs, iterations int, spend func(work int64) bool) {
-	whole := *p
-	whole.Slack = lp.SlackPacking
-	r := &linear{loop: &loop{balance: 1, colScale: 1}, p: &whole, x: x, y: y, set: newWorkingSet(p, nil)}
+	m := model.New(p, 0).WithSlack(lp.SlackPacking)
+	r := &refinement{Env: method.NewEnv(method.Setting{Clock: method.Unhurried{}}, method.Turn{}, nil), p: m, x: x, y: y, weight: 1, set: working.New(m, nil)}
 	r.cleanStart()
-	r.set.Cols = r.set.collect(len(x), func(j int) bool { return p.UpperAt(j) > 0 })
+	r.set.TakeAll()
 	r.rowScale = r.priceScale()
-	if !relaxIn(linearIn[float32]{r}, kernel.Fastest(), epochs, iterations, singleOverflow, spend) {
-		relaxIn(linearIn[float64]{r}, kernel.Plain[float64](), epochs, iterations, math.MaxFloat64, spend)
+	if !newPDHG(r, kernel.Fastest(), 1).relax(r, epochs, iterations, singleOverflow, spend) {
+		newPDHG(r, kernel.Plain[float64](), 1).relax(r, epochs, iterations, math.MaxFloat64, spend)
 	}
 }
 
-// relaxIn returns false, and leaves the point as it was, if the residual passes most.
-func relaxIn[F kernel.Float](r linearIn[F], kernels kernel.Set[F], epochs, iterations int, most float64, spend func(int64) bool) bool {
-	m := &pdhg[F]{kernels: kernels, balance: 1, bias: 1, floor: 1}
-	m.cols.typical, m.rows.typical = r.colScale, r.rowScale
-	r.Ledger = unhurried{}
-	layOut(r.loop, r, m)
+// relax returns false, and leaves the point as it was, if the residual passes most.
+func (m *pdhg[F]) relax(r *refinement, epochs, iterations int, most float64, spend func(int64) bool) bool {
+	m.layOut(r, r.Hurried)
 	for going := true; going && epochs > 0; epochs-- {
-		if m.total > 0 {
+		if m.Total > 0 {
 			m.restart()
 		}
-		going = spend(m.iterate(int64(iterations), r.Hurried)*m.passWork() + r.work)
+		going = spend(m.iterate(iterations, r.Hurried)*m.passWork() + r.work)
 		if r.work = 0; !(m.residual <= most) {
 			return false
 		}
 	}
-	r.export(m)
+	m.export(r)
 	return true
 }
-
-type unhurried struct{ stage.Ledger }
-
-func (unhurried) Hurried() bool { return false }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/ledger"
 	"github.com/batchlp/batchlp/solve/internal/linalg/sliced"
 )
 
@@ -17,8 +16,8 @@ const (
 	holdBack = 0.5
 )
 
-func (r *Projector) layOut(cols, rows []int32, x, y []float64) bool {
-	env := &r.env
+func (r *projector) layOut(cols, rows []int32, x, y []float64) bool {
+	env := r.env
 	part := &sliced.Part{A: r.p.A, Cols: cols, Rows: rows}
 	if !r.matrix.Build(part, env.Pool, env.Hurried) {
 		return false
@@ -53,8 +52,8 @@ func (v *variables) each(pool *par.Pool, visit func(k, source int)) {
 }
 
 // reducedCost is relative to the terms that it is the difference of, and so between −1 and 1.
-func (r *Projector) reducedCost(j int, y []float64) float64 {
-	benefit, charge := ledger.ReducedCost(r.p, j, y, true)
+func (r *projector) reducedCost(j int, y []float64) float64 {
+	benefit, charge := r.p.ReducedCost(j, y, true)
 	if benefit == charge {
 		return 0
 	}
@@ -63,14 +62,10 @@ func (r *Projector) reducedCost(j int, y []float64) float64 {
 
 // loadColumns weighs each column by its value, so that all move by about the same share. The floor
 // is measured in units that take an average one of the column's rows to its bound.
-func (r *Projector) loadColumns(x, y []float64) {
+func (r *projector) loadColumns(x, y []float64) {
 	p, pool, c := r.p, r.env.Pool, &r.cols
 	perBound := r.scaled
-	r.slacks.each(pool, func(k, i int) {
-		if perBound[k] = 1 / p.RowUpperAt(i); p.RowLowerAt(i) > 0 {
-			perBound[k] = 1 / p.RowLowerAt(i)
-		}
-	})
+	r.slacks.each(pool, func(k, i int) { perBound[k] = 1 / p.RowScale(i) })
 	unit := c.weight
 	pool.Each(c.lines.Pieces, func(lo, hi int) { c.lines.Multiply(&r.kernels, unit[lo:hi], lo, perBound) })
 	clear(perBound)
@@ -101,7 +96,7 @@ func (r *Projector) loadColumns(x, y []float64) {
 	})
 }
 
-func (r *Projector) loadRows() {
+func (r *projector) loadRows() {
 	p, pool, s, c := r.p, r.env.Pool, &r.slacks, &r.cols
 	// A column that is held at a bound counts for little, and keeps a row that has no other from dividing by zero.
 	const heldShare = 0.01
@@ -128,10 +123,7 @@ func (r *Projector) loadRows() {
 	s.each(pool, func(k, i int) {
 		lower, upper := p.RowLowerAt(i), p.RowUpperAt(i)
 		r.rowLower[k], r.rowUpper[k] = lower, upper
-		s.lower[k], s.upper[k] = Inset(lower, upper, r.inset)
-		if lower == 0 {
-			s.lower[k] = math.Inf(-1)
-		}
+		s.lower[k], s.upper[k] = p.Inset(i, r.inset)
 		if lower < upper {
 			s.weight[k] = slackWeight * r.diagonal[k]
 		}
@@ -142,15 +134,9 @@ func (r *Projector) loadRows() {
 	r.shared.ClearOthers(r.rowLower, r.rowUpper, s.lower, s.upper, s.weight, s.value, s.free)
 }
 
-// Inset moves each of a row's bounds inwards by a share of itself, but by no more than a quarter of their distance.
-func Inset(lower, upper, share float64) (raised, lowered float64) {
-	most := (upper - lower) / 4
-	return lower + min(share*lower, most), max(upper*(1-share), lower+3*most)
-}
-
 // dropInset gives the inequalities their true bounds, as the LP may have no room inside them.
 // It says whether that changed any.
-func (r *Projector) dropInset() (changed bool) {
+func (r *projector) dropInset() (changed bool) {
 	s := &r.slacks
 	for k, i := range s.lines.Source {
 		if i != sliced.None && (s.lower[k] > r.rowLower[k] || s.upper[k] < r.rowUpper[k]) {

@@ -6,6 +6,7 @@ import (
 	"github.com/batchlp/batchlp/solve/internal/linalg"
 	"github.com/batchlp/batchlp/solve/internal/linalg/cholesky"
 	"github.com/batchlp/batchlp/solve/internal/linalg/sliced"
+	"github.com/batchlp/batchlp/solve/internal/method"
 )
 
 const (
@@ -27,19 +28,19 @@ type newton struct {
 	norm float64
 }
 
-// Newton goes on with factors of the Hessian, if they are expected to cost no more than budget.
+// climbByNewton goes on with factors of the Hessian, if they are expected to cost no more than budget.
 // They do not slow down, as the diagonal does, where a miss must travel through many rows.
-func (r *Projector) Newton(budget float64) Outcome {
+func (r *projector) climbByNewton(budget float64) method.State {
 	defer func() { r.newton, r.previous = nil, math.Inf(1) }()
-	outcome := Slow
-	for n := 0; n < mostFactors && outcome == Slow && r.shared == nil && r.refactor(budget/usualFactors); n++ {
-		outcome = r.Climb(stepsPerFactor)
+	state := method.Going
+	for n := 0; n < mostFactors && state == method.Going && r.shared == nil && r.refactor(budget/usualFactors); n++ {
+		state = r.climb(stepsPerFactor)
 	}
-	return outcome
+	return state
 }
 
-func (r *Projector) refactor(most float64) bool {
-	s, c, env := &r.slacks, &r.cols, &r.env
+func (r *projector) refactor(most float64) bool {
+	s, c, env := &r.slacks, &r.cols, r.env
 	var cols []int32
 	var weights []float64
 	nonzeros, pairs := 0.0, 0.0
@@ -81,7 +82,7 @@ func (r *Projector) refactor(most float64) bool {
 }
 
 // precondition leaves the scaled gradient in scaled, and returns Polak and Ribière's β.
-func (r *Projector) precondition() (beta float64) {
+func (r *projector) precondition() (beta float64) {
 	n := r.newton
 	if n == nil {
 		return max(0, (r.now.norm-r.now.overlap)/r.previous)

@@ -14,34 +14,19 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/internal/ranks"
-	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/internal/linalg/kernel"
 	"github.com/batchlp/batchlp/solve/internal/linalg/sliced"
-	"github.com/batchlp/batchlp/solve/internal/stage"
-	"github.com/batchlp/batchlp/solve/lp"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 )
 
 const (
-	// Tolerance is the relative miss that is left on a row, with room for the check's own rounding.
-	Tolerance = 0.8 * certify.Rounding
 	// The gradient must halve within patience iterations, and three times as many as came before.
 	patience = 400
 	// Progress is quick while the gradient falls to trialDecay of itself in each trial of so many iterations.
 	trial, trialDecay = 30, 0.3
 	// settledShare of the first gradient is too little to change the objective by much.
 	settledShare = 0.05
-)
-
-// Outcome says how a projection ended.
-type Outcome int
-
-// The outcomes.
-const (
-	Feasible  Outcome = iota // every row is within its bounds
-	TooCostly                // the objective has settled at a value that is of no use
-	Slow                     // it has not ended yet
-	Stalled                  // the columns given may admit no feasible point
-	Stopped                  // the ledger said so
 )
 
 // variables are the columns or the slacks, in the order of the layout.
@@ -51,10 +36,10 @@ type variables struct {
 	free, value, weight, lower, upper, direction []float64
 }
 
-// Projector holds one projection.
-type Projector struct {
-	env     stage.Env
-	p       *lp.Linear
+// projector holds one projection.
+type projector struct {
+	env     *method.Env
+	p       *model.Model
 	inset   float64
 	kernels kernel.Set[float64]
 	matrix  sliced.Matrix[float64]
@@ -69,82 +54,79 @@ type Projector struct {
 	diagonal, gradient, scaled, ascent, multipliers, rowLower, rowUpper []float64
 }
 
-// IterationCost is that of the last projection, in passes of a first-order method over one nonzero.
-func (r *Projector) IterationCost() float64 {
+// iterationCost is the work of an iteration.
+func (r *projector) iterationCost() float64 {
 	const perEntry, perLine = 2, 30
 	return float64(perEntry*(r.matrix.Cols.Entries()+r.matrix.Rows.Entries()) + perLine*int64(len(r.cols.free)+len(r.slacks.free)))
 }
 
-// New prepares to project onto the constraints of the presolved problem p. Its inequalities are
-// tightened by the share inset, so that they hold long before convergence.
-func New(env stage.Env, p *lp.Linear, inset float64) *Projector {
-	return &Projector{env: env, p: p, inset: inset, kernels: kernel.Plain[float64]()}
-}
-
-// Start begins to move x, which is 0 outside the given ascending columns. The prices y, in the minimising
-// sign, say which columns are dear to move. Rows that are not given are not looked at. The projection is
-// given up if its objective settles at a value that useful rejects. Start returns false if time is up.
-func (r *Projector) Start(cols, rows []int32, x, y []float64, useful func(objective float64) bool) bool {
+// start begins to move x, which is 0 outside the given ascending columns. The prices y say which columns are dear to
+// move. Rows that are not given are not looked at. The inequalities are tightened by the share inset, so that they
+// hold long before convergence. It returns nil if time is up.
+func start(env *method.Env, p *model.Model, cols, rows []int32, x, y []float64, inset float64) *projector {
+	r := &projector{env: env, p: p, inset: inset, kernels: kernel.Plain[float64]()}
 	if !r.layOut(cols, rows, x, y) {
-		return false
+		return nil
 	}
 	g := r.measure()
-	r.progress = progress{useful: useful, now: g, first: g.norm, record: g.norm, previous: math.Inf(1)}
-	return true
+	r.progress = progress{now: g, first: g.norm, record: g.norm, previous: math.Inf(1)}
+	return r
 }
 
-// Export writes the iterate into x, for the columns that may have moved.
-func (r *Projector) Export(x []float64) {
+// export writes the iterate into x, for the columns that may have moved.
+func (r *projector) export(x []float64) {
 	r.cols.each(r.env.Pool, func(k, j int) { x[j] = r.cols.value[k] })
 }
 
-// Multipliers writes λ into y. After a stall it points towards a proof of infeasibility.
-func (r *Projector) Multipliers(y []float64) {
-	clear(y)
+// prices returns λ. After a stall it points towards a proof of infeasibility.
+func (r *projector) prices() []float64 {
+	y := make([]float64, r.p.A.Rows)
 	for k, i := range r.slacks.lines.Source {
 		if i != sliced.None {
 			y[i] = r.multipliers[k]
 		}
 	}
+	return y
 }
 
 // progress is the state of one projection. Its lengths are those of scaled gradients, squared.
 type progress struct {
-	// useful is nil once it has been asked.
-	useful func(objective float64) bool
-	now    gradient
+	now gradient
+	// settled says that the objective has been told.
+	settled bool
 	// record is the last length that was half the one before, which it reached at the iteration recordAt.
 	first, previous, record float64
 	iteration, recordAt     int
 }
 
-// Climb makes up to so many more iterations or, given 0, as many as make quick progress.
-func (r *Projector) Climb(iterations int) Outcome {
-	for end := r.iteration + iterations; r.now.miss > Tolerance; r.iteration++ {
-		if !r.env.Spend(int64(r.IterationCost()), 4) {
-			return Stopped
+// climb makes up to so many more iterations or, given 0, as many as make quick progress.
+// It is Done once every row is within its bounds, and Stalled if the columns given may admit no such point.
+func (r *projector) climb(iterations int) method.State {
+	for end := r.iteration + iterations; r.now.miss > model.RowTolerance; r.iteration++ {
+		if !r.env.Spend(int64(r.iterationCost()), 4) {
+			return method.Interrupted
 		}
-		if useful := r.useful; useful != nil && r.now.norm < settledShare*settledShare*r.first {
-			if r.useful = nil; !useful(r.objective()) {
-				return TooCostly
+		if !r.settled && r.now.norm < settledShare*settledShare*r.first {
+			if r.settled = true; !r.env.Tell(method.Outlook{Settled: new(r.objective())}) {
+				return method.Interrupted
 			}
 		}
 		if iterations > 0 && r.iteration == end || iterations == 0 && r.isSlow() {
-			return Slow
+			return method.Going
 		}
 		if r.now.norm < r.record/4 {
 			r.record, r.recordAt = r.now.norm, r.iteration
 		}
 		if r.iteration > patience+4*r.recordAt || !(r.now.norm <= math.MaxFloat64) {
 			if !r.dropInset() {
-				return Stalled
+				return method.Stalled
 			}
 			r.now, r.previous, r.recordAt = r.measure(), math.Inf(1), r.iteration
 		}
 		r.search(r.precondition())
 		r.previous, r.now = r.now.norm, r.measure()
 	}
-	return Feasible
+	return method.Done
 }
 
 func (p *progress) isSlow() bool {
@@ -155,7 +137,7 @@ func (p *progress) isSlow() bool {
 // and the greatest relative miss of a row's true bounds.
 type gradient struct{ norm, overlap, miss float64 }
 
-func (r *Projector) measure() gradient {
+func (r *projector) measure() gradient {
 	s, pool := &r.slacks, r.env.Pool
 	multiply := func(lo, hi int) { s.lines.Multiply(&r.kernels, r.gradient[lo:hi], lo, r.cols.value) }
 	if r.shared != nil {
@@ -193,8 +175,8 @@ func joined(parts []gradient) (g gradient) {
 	return g
 }
 
-func (r *Projector) objective() float64 {
-	return r.p.Split.Sum(r.env.Pool.Sum(r.cols.lines.Pieces, func(lo, hi int) (sum float64) {
+func (r *projector) objective() float64 {
+	return r.p.Offset + r.p.Split.Sum(r.env.Pool.Sum(r.cols.lines.Pieces, func(lo, hi int) (sum float64) {
 		for k, j := range r.cols.lines.Source[lo:hi] {
 			if j != sliced.None {
 				sum += r.p.CostAt(int(j)) * r.cols.value[lo+k]

@@ -9,22 +9,24 @@ import (
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/solve/certify"
-	"github.com/batchlp/batchlp/solve/internal/stage/stagetest"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/method/methodtest"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-func anyObjective(float64) bool { return true }
+func begin(p *lp.Linear, x []float64, pool *par.Pool, inset float64, hear func(method.Report) bool) *projector {
+	env, y := methodtest.Env(0.01, method.Iterate{}, hear), make([]float64, p.A.Rows)
+	env.Pool = pool
+	return start(env, model.New(p, 0), methodtest.Upto(len(x)), methodtest.Upto(len(y)), x, y, inset)
+}
 
 // run projects x in place, and returns the multipliers too.
-func run(p *lp.Linear, x []float64, pool *par.Pool, rounds int64, useful func(float64) bool) (Outcome, []float64) {
-	r, y := New(stagetest.Env(0.01, pool, rounds), p, 1e-4), make([]float64, p.A.Rows)
-	if !r.Start(stagetest.Upto(len(x)), stagetest.Upto(len(y)), x, y, useful) {
-		return Stopped, y
-	}
-	outcome := r.Climb(math.MaxInt32)
-	r.Export(x)
-	r.Multipliers(y)
-	return outcome, y
+func run(p *lp.Linear, x []float64, pool *par.Pool, hear func(method.Report) bool) (method.State, []float64) {
+	r := begin(p, x, pool, 1e-4, hear)
+	outcome := r.climb(math.MaxInt32)
+	r.export(x)
+	return outcome, r.prices()
 }
 
 // planted sets the rows' bounds around a point, within the share room, and returns that point with errors of up to 2%.
@@ -52,8 +54,8 @@ func TestProjectionKeepsEveryLimitAndStaysNear(t *testing.T) {
 	for seed := range uint64(12) {
 		p, x := planted(seed, 3000, []float64{0, 1e-7, 0.05}[seed%3])
 		start := slices.Clone(x)
-		if outcome, _ := run(p, x, nil, 1e5, anyObjective); outcome != Feasible || !keepsLimits(p, x) || keepsLimits(p, start) {
-			t.Fatalf("seed %d: outcome %d", seed, outcome)
+		if outcome, _ := run(p, x, nil, methodtest.Rounds(1e5)); outcome != method.Done || !keepsLimits(p, x) || keepsLimits(p, start) {
+			t.Fatalf("seed %d: outcome %s", seed, outcome)
 		}
 		moved, size := 0.0, 0.0
 		for j := range x {
@@ -70,8 +72,8 @@ func TestProjectionIsTheSameAtAnyThreadCount(t *testing.T) {
 	defer pool.Close()
 	p, x := planted(1, 60_000, 0.05)
 	shared := slices.Clone(x)
-	run(p, x, nil, 1e5, anyObjective)
-	if run(p, shared, pool, 1e5, anyObjective); !slices.Equal(x, shared) {
+	run(p, x, nil, methodtest.Rounds(1e5))
+	if run(p, shared, pool, methodtest.Rounds(1e5)); !slices.Equal(x, shared) {
 		t.Error("the points differ")
 	}
 }
@@ -84,25 +86,32 @@ func twoRows(upper float64) *lp.Linear {
 
 func TestInequalitiesWithNoRoomAreMet(t *testing.T) {
 	p, x := twoRows(1), []float64{0.3, 0.72}
-	if outcome, _ := run(p, x, nil, 1e5, anyObjective); outcome != Feasible || !keepsLimits(p, x) {
-		t.Errorf("outcome %d at %v", outcome, x)
+	if outcome, _ := run(p, x, nil, methodtest.Rounds(1e5)); outcome != method.Done || !keepsLimits(p, x) {
+		t.Errorf("outcome %s at %v", outcome, x)
 	}
 }
 
 func TestAStallPointsAtTheClash(t *testing.T) {
-	outcome, y := run(twoRows(0.9999), []float64{0.3, 0.7}, nil, 1e5, anyObjective)
-	if outcome != Stalled || !(y[0] > 0 && math.Abs(y[0]+y[1]) < 1e-5*y[0]) {
-		t.Errorf("outcome %d with the multipliers %v", outcome, y)
+	outcome, y := run(twoRows(0.9999), []float64{0.3, 0.7}, nil, methodtest.Rounds(1e5))
+	if outcome != method.Stalled || !(y[0] > 0 && math.Abs(y[0]+y[1]) < 1e-5*y[0]) {
+		t.Errorf("outcome %s with the multipliers %v", outcome, y)
 	}
 }
 
-func TestProjectionEndsEarlyWhenAsked(t *testing.T) {
+func TestProjectionEndsWhenAskedAndForetellsItsObjective(t *testing.T) {
 	p, x := planted(1, 3000, 0)
-	if outcome, _ := run(p, slices.Clone(x), nil, 20, anyObjective); outcome != Stopped {
-		t.Errorf("outcome %d with no work left", outcome)
+	if outcome, _ := run(p, slices.Clone(x), nil, methodtest.Rounds(20)); outcome != method.Interrupted {
+		t.Errorf("outcome %s with no work left", outcome)
 	}
-	if outcome, _ := run(p, x, nil, 1e5, func(float64) bool { return false }); outcome != TooCostly {
-		t.Errorf("outcome %d with an objective of no use", outcome)
+	settled := math.NaN()
+	run(p, x, nil, func(r method.Report) bool {
+		if r.Outlook != nil {
+			settled = *r.Outlook.Settled
+		}
+		return true
+	})
+	if end := certify.Check(p, lp.Vectors{Primal: x}, certify.Options{}).Objective; !(math.Abs(settled/end-1) < 1e-3) {
+		t.Errorf("it foretold the objective %v, and reached %v", settled, end)
 	}
 }
 
@@ -116,17 +125,16 @@ func TestNewtonCrossesALongChain(t *testing.T) {
 	}
 	p.A, _ = lp.NewMatrix(length, length+1, entries)
 	p.RowUpper, p.RowLower[length/2] = p.RowLower, 2.1
-	start := func() (r *Projector, x []float64) {
-		r, x = New(stagetest.Env(0.01, nil, rounds), p, 0), slices.Repeat([]float64{1}, length+1)
-		r.Start(stagetest.Upto(length+1), stagetest.Upto(length), x, make([]float64, length), anyObjective)
-		return r, x
+	start := func() (r *projector, x []float64) {
+		x = slices.Repeat([]float64{1}, length+1)
+		return begin(p, x, nil, 0, methodtest.Rounds(rounds)), x
 	}
-	if r, _ := start(); r.Climb(math.MaxInt32) != Stopped || r.Newton(1) != Slow {
+	if r, _ := start(); r.climb(math.MaxInt32) != method.Interrupted || r.climbByNewton(1) != method.Going {
 		t.Error("it ended without a factor, or made one past its budget")
 	}
 	r, x := start()
-	outcome := r.Newton(1e9)
-	if r.Export(x); outcome != Feasible || !keepsLimits(p, x) {
-		t.Errorf("outcome %d", outcome)
+	outcome := r.climbByNewton(1e9)
+	if r.export(x); outcome != method.Done || !keepsLimits(p, x) {
+		t.Errorf("outcome %s", outcome)
 	}
 }

@@ -16,7 +16,7 @@ const (
 // line holds the dual's slope and minus its second derivative along the direction.
 type line struct{ slope, curvature float64 }
 
-func (r *Projector) sum(v *variables, task func(lo, hi int) line) (total line) {
+func (r *projector) sum(v *variables, task func(lo, hi int) line) (total line) {
 	for _, part := range par.Map(r.env.Pool, v.lines.Pieces, task) {
 		total = line{total.slope + part.slope, total.curvature + part.curvature}
 	}
@@ -24,13 +24,13 @@ func (r *Projector) sum(v *variables, task func(lo, hi int) line) (total line) {
 }
 
 // total adds the other ranks' parts.
-func (r *Projector) total(own line) (all line) {
+func (r *projector) total(own line) (all line) {
 	all.slope, all.curvature = r.p.Split.SumBoth(own.slope, own.curvature)
 	return all
 }
 
 // turn sets the direction to the scaled gradient plus beta times the last direction.
-func (r *Projector) turn(beta float64) line {
+func (r *projector) turn(beta float64) line {
 	s, c := &r.slacks, &r.cols
 	at := r.total(r.sum(s, func(lo, hi int) (at line) {
 		for k := lo; k < hi; k++ {
@@ -56,7 +56,7 @@ func (r *Projector) turn(beta float64) line {
 }
 
 // search finds where the slope is 0 by Newton's method, kept inside a bracket.
-func (r *Projector) search(beta float64) {
+func (r *projector) search(beta float64) {
 	at := r.turn(beta)
 	first, alpha, low, high := at.slope, 0.0, 0.0, math.Inf(1)
 	for range lineSteps {

@@ -28,7 +28,7 @@ type share struct {
 
 // assignment is a solution under repair. It keeps the capacities and x_ij ≤ y_j, but may leave clients short.
 type assignment struct {
-	*instance
+	*Model
 	y, load []float64 // by facility
 	short   []float64 // by client: 1 − Σ_j x_ij
 	first   []int32   // by client
@@ -37,10 +37,10 @@ type assignment struct {
 	work    int64
 }
 
-func newAssignment(in *instance, y []float64) *assignment {
+func newAssignment(in *Model, y []float64) *assignment {
 	n := len(in.demand)
 	return &assignment{
-		instance: in, y: y, load: make([]float64, len(y)), short: slices.Repeat([]float64{1}, n),
+		Model: in, y: y, load: make([]float64, len(y)), short: slices.Repeat([]float64{1}, n),
 		first: slices.Repeat([]int32{none}, n), shares: make([]share, 0, 2*n), unused: none,
 	}
 }

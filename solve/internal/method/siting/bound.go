@@ -47,8 +47,19 @@ type lagrangian struct {
 	pi, bound  float64
 }
 
-func (in *instance) newLagrangian() *lagrangian {
+func (in *Model) newLagrangian() *lagrangian {
 	return &lagrangian{v: make([]float64, len(in.demand)), income: make([]float64, len(in.opening)), mu: make([]float64, len(in.opening))}
+}
+
+// lagrangianAt takes any prices, and brings them within their bounds.
+func (in *Model) lagrangianAt(v []float64) *lagrangian {
+	l := in.newLagrangian()
+	for i, price := range v {
+		if price > 0 {
+			l.v[i] = min(price, in.penalty[i], maxPrice)
+		}
+	}
+	return l
 }
 
 // payer is a client with a positive surplus at some facility.
@@ -58,13 +69,13 @@ type payer struct {
 }
 
 // evaluate fills l from l.v, which must be within the penalties.
-func (in *instance) evaluate(l *lagrangian, pool *par.Pool) {
+func (in *Model) evaluate(l *lagrangian, pool *par.Pool) {
 	in.collect(l, pool)
 	in.total(l, in.countPrice(l.income))
 }
 
 // collect sets the incomes and μ.
-func (in *instance) collect(l *lagrangian, pool *par.Pool) {
+func (in *Model) collect(l *lagrangian, pool *par.Pool) {
 	pool.Each(in.facilities, func(lo, hi int) {
 		var payers []payer
 		var items []item
@@ -99,7 +110,7 @@ func totalSurplus(payers []payer) (total float64) {
 	return total
 }
 
-func (in *instance) payersOf(j int, v []float64, buffer []payer) []payer {
+func (in *Model) payersOf(j int, v []float64, buffer []payer) []payer {
 	clients, costs := in.clientsOf(j)
 	buffer, costs = slices.Grow(buffer[:0], len(clients))[:len(clients)], costs[:len(clients)]
 	count, scale := 0, in.costScale
@@ -112,7 +123,7 @@ func (in *instance) payersOf(j int, v []float64, buffer []payer) []payer {
 }
 
 // countPrice returns the π that gives the best bound with these incomes.
-func (in *instance) countPrice(incomes []float64) float64 {
+func (in *Model) countPrice(incomes []float64) float64 {
 	if in.count == inf {
 		return 0
 	}
@@ -126,7 +137,7 @@ func (in *instance) countPrice(incomes []float64) float64 {
 }
 
 // total sets π, and the bound from the incomes.
-func (in *instance) total(l *lagrangian, pi float64) {
+func (in *Model) total(l *lagrangian, pi float64) {
 	total := accumulator{high: sum(l.v)}
 	if l.pi = pi; pi > 0 {
 		total.add(-pi * in.count)
@@ -146,7 +157,7 @@ const roundingMargin = 1e-13
 
 // dropExcess lowers the prices until no facility makes a profit whose upper bound the instance has
 // tightened, so that the bound holds for the problem as given. It says whether it took a pass to do so.
-func (in *instance) dropExcess(l *lagrangian, pool *par.Pool) bool {
+func (in *Model) dropExcess(l *lagrangian, pool *par.Pool) bool {
 	factor, loose := make([]float64, len(l.income)), false
 	for j, income := range l.income {
 		factor[j] = 1

@@ -4,23 +4,35 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// takeProof ends the solve if the prices prove the problem infeasible.
+// takeProof keeps the prices if they prove the problem infeasible. A proof that leans on the count gives
+// way to one that does not, if no count would be enough.
 func (s *solver) takeProof(proof lp.Vectors) bool {
-	if s.p.Capacity == nil {
-		proof.CapacityDual = nil
-	}
+	prices := s.pricesOf(proof)
 	s.work += s.pairCount()
-	if certify.Check(s.p, proof, certify.Options{}).Status == certify.Infeasible {
-		s.best, s.infeasible = proof, true
+	prices.Infeasible = certify.Check(s.p, s.Answer(incumbent.Plan{}, *prices), certify.Options{}).Status == certify.Infeasible
+	if !prices.Infeasible {
+		return false
 	}
-	return s.infeasible
+	if s.prices = prices; s.capacitated && prices.Count > 0 {
+		s.blameCapacities()
+	}
+	return true
 }
 
-// proveShortage looks for the two plainest proofs: clients that their own facilities cannot serve, and
+// Shortage looks for the two plainest proofs: clients that their own facilities cannot serve, and
 // more demand than the largest facilities hold.
+func (in *Model) Shortage(env *method.Env) method.State {
+	s := &solver{Model: in, Env: env, work: 2 * in.pairCount()}
+	s.proveShortage()
+	s.spend()
+	return method.Done
+}
+
 func (s *solver) proveShortage() bool {
 	stranded, demands := make([]float64, len(s.demand)), make([]float64, len(s.demand))
 	s.Pool.Each(s.clients, func(lo, hi int) {
@@ -60,7 +72,7 @@ func (s *solver) proveShortage() bool {
 }
 
 // tryProof is takeProof for a Lagrangian of the problem without costs.
-func (s *solver) tryProof(costless *instance, l *lagrangian) bool {
+func (s *solver) tryProof(costless *Model, l *lagrangian) bool {
 	if !(l.bound > 0) {
 		return false
 	}
@@ -68,7 +80,6 @@ func (s *solver) tryProof(costless *instance, l *lagrangian) bool {
 	return s.takeProof(lp.Vectors{Dual: l.v, CapacityDual: l.mu, OpenPrice: l.pi})
 }
 
-// blameCapacities replaces a proof that leans on the count, if no count would be enough.
 func (s *solver) blameCapacities() {
 	r := s.newRepair(slices.Clone(s.upper), 0)
 	r.reassign(noLimit)
@@ -78,27 +89,31 @@ func (s *solver) blameCapacities() {
 	s.work += r.work
 }
 
-// seekFewestOpen settles whether the count can be kept, by opening as little as will serve the clients
-// that must be served. It ends with a proof that it cannot, or with a first solution, whose sum of openings it returns.
-func (s *solver) seekFewestOpen() float64 {
-	in := s.costless()
-	in.count, in.opening = inf, slices.Repeat([]float64{1}, len(s.opening))
-	fewest := newSolver(in, s.Driver, Options{Pool: s.Pool, SpareMemory: s.SpareMemory})
-	fewest.parent = s
-	fewest.iterate()
-	if s.spent += fewest.spent + fewest.work; fewest.infeasible {
-		s.best, s.infeasible = fewest.best, true
+// Fewest returns the problem of opening as little as will serve the clients that must be served,
+// and the sum of openings that its plan must not pass. That settles whether the count can be kept.
+func (in *Model) Fewest() (fewest *Model, most float64) {
+	fewest = in.costless()
+	fewest.count, fewest.Traits.Counted, fewest.opening = inf, false, slices.Repeat([]float64{1}, len(in.opening))
+	return fewest, in.count * (1 + forgiven)
+}
+
+// GiveFewest gives what an answer to Fewest shows: a proof that there is no plan, or a first plan.
+func (in *Model) GiveFewest(env *method.Env, plan incumbent.Plan, prices incumbent.Prices) {
+	s := &solver{Model: in, Env: env}
+	defer s.spend()
+	proof := lp.Vectors{Dual: prices.Y, CapacityDual: prices.Capacity}
+	if !prices.Infeasible {
+		proof.OpenPrice = 1
 	}
-	if s.infeasible || fewest.objective == inf {
-		return s.count
+	if (prices.Infeasible || prices.Bound > in.count) && s.takeProof(proof) || plan.X == nil {
+		return
 	}
-	r := s.newRepair(fewest.best.Primal, 0)
-	for _, share := range fewest.best.Assignment {
+	r := s.newRepair(plan.X, 0)
+	for _, share := range plan.Shares {
 		r.add(share.Client, share.Facility, none, 0, share.Value)
 	}
 	// This also gives the shares their true costs.
 	if r.reassign(noLimit); !s.Overdue() {
 		s.offerSolution(r.assignment)
 	}
-	return min(fewest.objective, s.count)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
+	"github.com/batchlp/batchlp/solve/internal/method/halpern"
 )
 
 // variable is one number of the iterate, with what Halpern's rule pulls it towards and its step size.
@@ -34,11 +35,8 @@ type blend struct{ next, present, anchor float64 }
 
 var plainStep = blend{next: 1}
 
-// halpern reflects the k-th step of an epoch and pulls it towards the anchor.
-func halpern(k int) blend {
-	weight := float64(k+1) / float64(k+2)
-	return blend{2 * weight, -weight, 1 - weight}
-}
+// reflection is a reflected step that keeps that weight against the anchor.
+func reflection(weight float64) blend { return blend{2 * weight, -weight, 1 - weight} }
 
 // move returns the step's squared length in the metric.
 func (z *variable) move(next float64, b blend) float64 {
@@ -63,7 +61,7 @@ type target struct{ x, inertia float64 }
 // pdhg iterates on the working set. The constraints x_ij ≤ y_j get no prices: each facility's step
 // projects on them exactly. The clients' constraints, the capacities and the count are priced by v, μ and π.
 type pdhg struct {
-	*instance
+	*Model
 	pool   *par.Pool
 	sites  []site
 	blocks []block
@@ -81,15 +79,14 @@ type pdhg struct {
 
 	// typicalPrice is the mean of v − cheapest for a client of size 1, and typicalOpening the mean y.
 	typicalPrice, typicalOpening float64
-	// primalWeight divides the primal steps and multiplies the dual ones.
-	primalWeight float64
+	halpern.Loop
 }
 
-func newPDHG(in *instance, pool *par.Pool, at point) *pdhg {
+func newPDHG(in *Model, pool *par.Pool, at point) *pdhg {
 	m := &pdhg{
-		instance: in, pool: pool, sites: make([]site, len(at.y)), pieces: par.Even(len(at.v)),
+		Model: in, pool: pool, sites: make([]site, len(at.y)), pieces: par.Even(len(at.v)),
 		bids: make([]bid, len(at.v)), v: make([]variable, len(at.v)), limit: make([]float64, len(at.v)),
-		pi: variable{value: at.pi, anchor: at.pi}, aim: in.count, primalWeight: firstWeight,
+		pi: variable{value: at.pi, anchor: at.pi}, aim: in.count, Loop: halpern.Loop{Weight: firstWeight},
 	}
 	for i, v := range at.v {
 		v = clamp(v, in.cheapest[i], in.penalty[i])

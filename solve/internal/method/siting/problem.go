@@ -41,11 +41,8 @@ type Prices struct {
 
 // Price evaluates the Lagrangian at v ≥ 0.
 func Price(p *lp.FacilityLocation, v []float64) Prices {
-	in := newInstance(p, nil)
-	l := in.newLagrangian()
-	for i := range l.v {
-		l.v[i] = min(v[i], in.penalty[i], maxPrice)
-	}
+	in := New(p, nil)
+	l := in.lagrangianAt(v)
 	in.evaluate(l, nil)
 	return Prices{l.bound - boundRounding*sum(l.v), tabulate(len(l.income), func(j int) float64 { return l.income[j] / (in.opening[j] + l.pi) })}
 }

@@ -27,7 +27,7 @@ type option struct {
 }
 
 func (s *solver) newRepair(y []float64, pi float64) *repair {
-	return &repair{assignment: newAssignment(s.instance, y), mu: make([]float64, len(y)), pi: pi, unopened: s.count - sum(y), stop: s.Overdue}
+	return &repair{assignment: newAssignment(s.Model, y), mu: make([]float64, len(y)), pi: pi, unopened: s.count - sum(y), stop: s.Overdue}
 }
 
 // repairIterate returns the cost of the solution that it makes of the iterate, or +Inf, and whether
@@ -50,6 +50,20 @@ func (s *solver) repairIterate(m *pdhg, allowance int64) (cost float64, denied b
 	return s.completeRepair(r, opened || m.aim < s.count, allowance), r.denied
 }
 
+// repairOpenings makes a solution of openings alone.
+func (s *solver) repairOpenings(offered []float64) {
+	y := tabulate(len(offered), func(j int) float64 {
+		if s.opening[j] == 0 && s.count == inf {
+			return s.upper[j]
+		}
+		return clamp(offered[j], s.lower[j], s.upper[j])
+	})
+	s.fitCount(y, s.count, false)
+	r := s.newRepair(y, 0)
+	r.reassign(noLimit)
+	s.completeRepair(r, r.serveShort(), mostApart*s.pairCount())
+}
+
 // completeRepair serves the clients that are still short by augmenting paths, first within the openings
 // and then beyond. If there may be new room, all clients choose again. It returns the cost, or +Inf.
 func (s *solver) completeRepair(r *repair, newRoom bool, allowance int64) float64 {
@@ -67,7 +81,7 @@ func (s *solver) completeRepair(r *repair, newRoom bool, allowance int64) float6
 		clear(r.mu)
 		r.reassign(noLimit)
 	}
-	if s.infeasible || s.Overdue() {
+	if s.infeasible() || s.Overdue() {
 		return inf
 	}
 	return s.offerSolution(r.assignment)
@@ -77,7 +91,7 @@ func noLimit(int) float64 { return inf }
 
 // fitCount scales the openings above their lower bounds to add up to count: always down, and up if grow
 // is set. It spares those at their upper bounds if it can.
-func (in *instance) fitCount(y []float64, count float64, grow bool) {
+func (in *Model) fitCount(y []float64, count float64, grow bool) {
 	const passes = 4
 	for pass := range passes + 1 {
 		total, movable := sum(y), 0.0

@@ -4,21 +4,15 @@ import (
 	"math"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/solve/internal/method/halpern"
 )
 
 const (
-	// stepMargin keeps the steps strictly inside the safe range.
-	stepMargin = 0.99
 	// A variable's scale is its value plus a floor, which is this many times a typical value.
 	priceFloor, muFloor, piFloor, openingFloor = 0.5, 0.4, 0.1, 3
 	// leastStep, leastPrice and leastOpening keep the steps within single precision.
 	leastStep, leastPrice, leastOpening = 1e-35, 1e-30, 1e-9
-
-	// An epoch ends when its fixed-point error has fallen to sufficientDecay of the first, or to
-	// necessaryDecay and is rising, or when it has taken longEpoch of all iterations.
-	sufficientDecay, necessaryDecay, longEpoch = 0.2, 0.6, 0.28
-	// The primal weight begins at firstWeight. It stays within a factor firstLimit of 1, and one more for each iterationsPerUnit.
-	firstWeight, firstLimit, iterationsPerUnit = 0.6, 5, 30
+	firstWeight                         = 0.6
 )
 
 // spare is the scale of client i's price.
@@ -58,7 +52,7 @@ func (z *variable) anchorAt(step float64) float64 {
 // For any positive scales s of the primal and r of the dual, the steps τ = s/(|A|ᵀr) and σ = r/(|A|s) are safe,
 // by Schur's test. With scales near the values, each moves at a pace in proportion to its size.
 // A price that has just travelled far gets that distance added to its scale.
-func (m *pdhg) restart() travel {
+func (m *pdhg) restart() {
 	m.measureScales()
 	// While the steps are set, the pairs read each price's scale in its place.
 	demand, spare := 0.0, 0.0
@@ -85,7 +79,7 @@ func (m *pdhg) restart() travel {
 	for _, part := range par.Map(m.pool, m.pieces, func(lo, hi int) (moved float64) {
 		scales := m.gather(lo, hi)
 		for i := lo; i < hi; i++ {
-			moved += m.v[i].anchorAt(stepMargin * m.primalWeight * m.bids[i].v / max(scales[i], 1))
+			moved += m.v[i].anchorAt(halpern.StepMargin * m.Weight * m.bids[i].v / max(scales[i], 1))
 			m.bids[i].v, scales[i] = m.v[i].value, 0
 		}
 		return moved
@@ -97,15 +91,18 @@ func (m *pdhg) restart() travel {
 		total, open = travel{total.primal + t.primal, total.dual + t.dual}, open+m.blocks[k].open
 	}
 	if m.count < inf {
-		total.dual += m.pi.anchorAt(stepMargin * m.primalWeight * scale.pi / max(open, 1))
+		total.dual += m.pi.anchorAt(halpern.StepMargin * m.Weight * scale.pi / max(open, 1))
 	}
-	return total
+	// The step sizes, in whose metric the travel is measured, already hold the weight.
+	if m.Total > 0 {
+		m.Restart(total.primal/m.Weight, total.dual*m.Weight, false)
+	}
 }
 
 type dualScales struct{ leastMu, pi float64 }
 
 func (m *pdhg) restartFacility(j int32, block *block, dual dualScales, t *travel) {
-	s, stride := &m.sites[j], stepMargin/m.primalWeight
+	s, stride := &m.sites[j], halpern.StepMargin/m.Weight
 	yScale, muScale, priced := s.y.value+openingFloor*m.typicalOpening, 0.0, 0.0
 	if m.capacity[j] < inf {
 		muScale = s.mu.value + dual.leastMu + math.Abs(s.mu.value-s.mu.anchor)
@@ -124,40 +121,7 @@ func (m *pdhg) restartFacility(j int32, block *block, dual dualScales, t *travel
 	const leastInertia = 1e-3
 	t.primal += moved + s.y.anchorAt(stride*yScale/(priced+dual.pi+leastInertia*m.typicalPrice))
 	if m.capacity[j] < inf {
-		t.dual += s.mu.anchorAt(stepMargin * m.primalWeight * muScale / max(load+m.capacity[j]*yScale, math.SmallestNonzeroFloat32))
+		t.dual += s.mu.anchorAt(halpern.StepMargin * m.Weight * muScale / max(load+m.capacity[j]*yScale, math.SmallestNonzeroFloat32))
 	}
 	block.open += yScale
-}
-
-// epochs counts iterations and decides when to restart.
-type epochs struct {
-	total, length         int
-	first, previous, last float64
-}
-
-func (e *epochs) record(fixedPointError float64) {
-	if e.length == 0 {
-		e.first, e.previous = fixedPointError, inf
-	}
-	e.last = fixedPointError
-	e.length++
-	e.total++
-}
-
-// over applies the restart rules of PDLP.
-func (e *epochs) over() bool {
-	rising := e.last > e.previous
-	e.previous = e.last
-	return !(e.last > sufficientDecay*e.first) || rising && e.last <= necessaryDecay*e.first ||
-		float64(e.length) >= longEpoch*float64(e.total)
-}
-
-// rebalance moves the primal weight halfway, on a log scale, to where primal and dual would have travelled
-// alike. That feeds on itself, so the weight may stray from 1 only as far as the iterations so far justify.
-func (m *pdhg) rebalance(t travel, iterations int) {
-	const mostChange = 4
-	if change := math.Sqrt(math.Sqrt(t.dual / t.primal)); !math.IsNaN(change) {
-		limit := firstLimit + float64(iterations)/iterationsPerUnit
-		m.primalWeight = clamp(m.primalWeight*clamp(change, 1.0/mostChange, mostChange), 1/limit, limit)
-	}
 }

@@ -21,7 +21,7 @@ const (
 // in doubt gets a column of its own, for x_ij or for y_j − x_ij, and a row that keeps that under y_j.
 type restricted struct {
 	*simplex.Solver
-	in         *instance
+	in         *Model
 	countRow   int
 	facilities []*included
 	// included has an element for each facility, nil if it is left out.
@@ -45,7 +45,7 @@ type membership struct {
 	tied bool
 }
 
-func newRestricted(in *instance, o simplex.Options) *restricted {
+func newRestricted(in *Model, o simplex.Options) *restricted {
 	r := &restricted{Solver: simplex.New(o), in: in, countRow: none, included: make([]*included, len(in.opening))}
 	for range in.demand {
 		r.AddRow(1, inf, nil, nil)
@@ -188,7 +188,7 @@ func (r *restricted) takeIterate(m *pdhg) {
 // extend adds the facilities and frees the pairs that could improve the last solve, and says whether
 // there were any. l is the Lagrangian of priced at the rows' prices, which are those of the optimum or,
 // with no costs, of the proof of infeasibility.
-func (r *restricted) extend(priced *instance, l *lagrangian, price func(row int) float64) bool {
+func (r *restricted) extend(priced *Model, l *lagrangian, price func(row int) float64) bool {
 	pi := 0.0
 	if r.countRow != none {
 		pi = max(-price(r.countRow), 0)
@@ -215,7 +215,7 @@ func (r *restricted) extend(priced *instance, l *lagrangian, price func(row int)
 	return r.Columns() > columns
 }
 
-func (r *restricted) extendFacility(j int32, priced *instance, v []float64, mu float64) {
+func (r *restricted) extendFacility(j int32, priced *Model, v []float64, mu float64) {
 	clients, costs := priced.clientsOf(int(j))
 	// sign is that of the k-th pair's surplus, and 0 within rounding.
 	sign := func(k int32) float64 {

@@ -165,7 +165,7 @@ func (s *solver) joinStars(at point) {
 type member struct{ cost, size, demand float64 }
 
 // bestStar works by Newton's method from above: the clients whose cost is under one star's ratio make a better star.
-func (in *instance) bestStar(j int, opening float64, members []member) (star, []member) {
+func (in *Model) bestStar(j int, opening float64, members []member) (star, []member) {
 	clients, costs := in.clientsOf(j)
 	if in.upper[j] == 0 || len(clients) == 0 {
 		return star{ratio: inf}, members

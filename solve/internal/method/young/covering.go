@@ -26,7 +26,7 @@ func (sequentialCovering) raise(r *run, ceiling float64) float64 {
 				worth += r.cover.price[i] * scalar.Entry(values, k)
 			}
 			r.observe(j, step)
-			if ratio := ratioOf(r.Cost[j], worth); !r.tally(2*int64(len(rows)), 1) || ratio > ceiling {
+			if ratio := ratioOf(r.Weight[j], worth); !r.tally(2*int64(len(rows)), 1) || ratio > ceiling {
 				return ratio
 			}
 		}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -21,7 +21,7 @@ type sites struct {
 	unit []float64
 }
 
-func newSites(env stage.Env, p *lp.FacilityLocation) *sites {
+func newSites(env *method.Env, p *lp.FacilityLocation) *sites {
 	return &sites{
 		meter:            meter{Env: env, pass: p.Pairs.Nonzeros() + int64(p.Pairs.Cols()+len(p.Open))},
 		FacilityLocation: p, clients: par.ByNonzeros(p.Pairs.Start), unit: make([]float64, p.Pairs.Cols()),
@@ -104,8 +104,8 @@ func (s *sites) newRun(a accuracy, share float64) *facilityRun {
 	return r
 }
 
-// solve runs the method until the ledger stops it.
-func (s *sites) solve(m facilityMethod) {
+// solve runs the method until the scheduler stops it.
+func (s *sites) solve(m facilityMethod) method.State {
 	paying := s.equalUnits()
 	for a := range accuracies(s.Epsilon, paying) {
 		r := s.newRun(a, 1/float64(paying))
@@ -117,10 +117,12 @@ func (s *sites) solve(m facilityMethod) {
 			}
 		}
 		if offers.make(); s.stopped {
-			s.offerIfHurried(r.y, r.limit, offers.best)
-			return
+			if s.offerIfHurried(r.y, r.limit, offers.best); !s.resume() {
+				break
+			}
 		}
 	}
+	return method.Interrupted
 }
 
 // phase does operation (b) and then operation (a) for as long as it can. It returns false when the run is over.
@@ -198,11 +200,11 @@ func (o *facilityOffers) make() {
 	// A phase ends with bids up to a factor 1−η under what the facilities can bear, so the mean has room.
 	factor := 1 / float64(max(o.phases, 1))
 	for try := 0; try < bidTries && o.spend(0, 0) && scaleFinite(o.sum, factor); try++ {
-		o.OfferDual(o.sum)
+		o.Offer(nil, o.sum)
 		factor = 1 + o.eta/bidTries
 	}
-	if o.spend(0, 0) && o.bestBound > o.Bound() && o.bestBound < inf {
-		o.OfferDual(o.best)
+	if o.spend(0, 0) && o.bestBound > o.Best.Bound && o.bestBound < inf {
+		o.Offer(nil, o.best)
 		o.spend(0, 0)
 	}
 	o.trail.offer(&o.meter, o.y, o.level())

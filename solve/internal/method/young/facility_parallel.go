@@ -12,7 +12,6 @@ import (
 // clients allow. J and the Sⱼ only shrink within a phase, and a round touches only their pairs.
 type parallelFacility struct {
 	*facilityRun
-	// assignment is nil for a run without top-up. Its steps are as valid, but may take more rounds.
 	assignment *assignment
 	blocks     []clientBlock
 	// members is J. step is positive on J and 0 elsewhere.
@@ -45,9 +44,7 @@ func newParallelFacility(s *sites, a *assignment) *parallelFacility {
 
 func (p *parallelFacility) start(r *facilityRun) {
 	p.facilityRun = r
-	if p.assignment != nil {
-		clear(p.assignment.x)
-	}
+	clear(p.assignment.x)
 }
 
 func (p *parallelFacility) raise() {
@@ -181,11 +178,9 @@ func (p *parallelFacility) serve(b *clientBlock) {
 		for _, k := range pairs {
 			load += p.step[facilities[k]]
 		}
-		if p.assignment != nil {
-			x := p.assignment.x[p.Pairs.Start[i]:]
-			for _, k := range pairs {
-				x[k] += p.step[facilities[k]]
-			}
+		x := p.assignment.x[p.Pairs.Start[i]:]
+		for _, k := range pairs {
+			x[k] += p.step[facilities[k]]
 		}
 		count, weight, bid := 0, p.WeightAt(i), min(p.bidAt(i, load), p.bid[i])
 		p.load[i], p.bid[i] = load, bid

@@ -2,8 +2,6 @@ package young
 
 import (
 	"math"
-
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 const (
@@ -13,8 +11,8 @@ const (
 	hopelessLoad = 4
 )
 
-// method is an implementation of operation (a).
-type method interface {
+// raiser is an implementation of operation (a).
+type raiser interface {
 	// raise increments columns of ratio at most ceiling until there are none, or until told to stop.
 	// It keeps r.ratio up to date and returns its least entry.
 	raise(r *run, ceiling float64) float64
@@ -46,7 +44,7 @@ func (s *system) newRun(a accuracy) *run {
 	r.pack = packingSide(a).with(s.Pool, s.upper, s.stretch())
 	r.box = packingSide(a).with(s.Pool, s.boxes, 1)
 	r.goal = packingSide(a)
-	if s.Goal == lp.Maximize {
+	if s.Earns() {
 		r.goal = coveringSide(a)
 	}
 	if s.hasObjectiveRow() {
@@ -69,7 +67,7 @@ func (s *system) newRun(a accuracy) *run {
 
 // phase does operation (a) for as long as it can and then operation (b). In between it calls note with
 // a λ that no ratio is under. It returns false when the run is over.
-func (r *run) phase(m method, note func(lambda float64)) bool {
+func (r *run) phase(m raiser, note func(lambda float64)) bool {
 	least := m.raise(r, min(r.band*r.lambda, math.MaxFloat64))
 	r.takeCensus()
 	if r.stopped || r.finished() {
@@ -121,7 +119,7 @@ func (r *run) setLambda(lambda float64) {
 func (r *run) readGoalPrice() {
 	switch {
 	case r.goal.rows == nil:
-	case r.Goal == lp.Maximize:
+	case r.Earns():
 		r.now.gain = r.goal.price[0]
 	default:
 		r.now.spend = r.goal.price[0]
@@ -130,10 +128,10 @@ func (r *run) readGoalPrice() {
 
 func (r *run) takeCensus() {
 	cover, pack := r.rowCensus(&r.cover), r.rowCensus(&r.pack)
-	box, goal := r.box.census(r.Pool, len(r.box.rows)).over(r.ranks), r.goal.census(nil, len(r.goal.rows))
+	box, goal := r.box.census(r.Pool, len(r.box.rows)).over(r.Ranks), r.goal.census(nil, len(r.goal.rows))
 	r.now.covered, r.now.packed, r.now.boxed = cover.weight, pack.weight/r.stretch(), box.weight
 	r.covers, r.packs = cover, pack.plus(box)
-	if r.Goal == lp.Maximize {
+	if r.Earns() {
 		r.covers = r.covers.plus(goal)
 	} else {
 		r.packs = r.packs.plus(goal)
@@ -154,7 +152,7 @@ func (r *run) rebase() {
 	if r.covers.weight > 0 {
 		coverFactor = r.cover.rebase(r.covers.least)
 	}
-	if r.Goal == lp.Maximize {
+	if r.Earns() {
 		r.goal.rebase(r.cover.base)
 	} else {
 		r.goal.rebase(r.pack.base)
@@ -170,7 +168,7 @@ func (r *run) forgetRatios() {
 	r.Pool.Each(r.columns, func(lo, hi int) {
 		for j := lo; j < hi; j++ {
 			r.ratio[j] = 0
-			if r.UpperAt(j) == 0 || barred && r.Cost[j] > 0 {
+			if r.UpperAt(j) == 0 || barred && r.Weight[j] > 0 {
 				r.ratio[j] = inf
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/testing/oracle"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -13,13 +14,13 @@ type trial struct {
 	sequential bool
 	eta        float64
 	// tamper, if set, changes the algorithm before it starts.
-	tamper func(r *run, m method)
+	tamper func(r *run, m raiser)
 }
 
 func (tr trial) judge(p *lp.Linear) *referee {
-	s := newSystem(idleFor(p, 1e7).env(tr.eta), p)
+	s := newSystem(idleFor(p, 1e7).env(tr.eta), model.New(p, 0))
 	s.target = s.firstTarget()
-	m, lag := method(newParallel(s)), 0.0
+	m, lag := raiser(newParallel(s)), 0.0
 	if tr.sequential {
 		m = s.sequentialMethod()
 	}
@@ -84,16 +85,16 @@ func TestRefereeCatchesEachBrokenRule(t *testing.T) {
 		name           string
 		breaks         rule
 		sequentialOnly bool
-		tamper         func(r *run, m method)
+		tamper         func(r *run, m raiser)
 	}{
-		{"a wide band", cheapColumns, false, func(r *run, _ method) { r.band *= 2 }},
-		{"long steps", stepSize, false, func(r *run, _ method) { r.stride = 2.1 }},
-		{"short steps", stepSize, false, func(r *run, _ method) { r.stride = 0.45 }},
-		{"early scaling", scaling, false, func(r *run, _ method) { r.climb *= r.climb }},
-		{"runaway scaling", lambdaBound, false, func(r *run, _ method) { r.climb = math.Pow(r.climb, 8) }},
-		{"timid scaling", phaseCount, false, func(r *run, _ method) { r.band, r.climb, r.stride = 1.01, 1.01, 0.05 }},
-		{"no choice of columns", guarantee, false, func(r *run, _ method) { r.band = 1e100 }},
-		{"rare sampling", estimates, true, func(_ *run, m method) {
+		{"a wide band", cheapColumns, false, func(r *run, _ raiser) { r.band *= 2 }},
+		{"long steps", stepSize, false, func(r *run, _ raiser) { r.stride = 2.1 }},
+		{"short steps", stepSize, false, func(r *run, _ raiser) { r.stride = 0.45 }},
+		{"early scaling", scaling, false, func(r *run, _ raiser) { r.climb *= r.climb }},
+		{"runaway scaling", lambdaBound, false, func(r *run, _ raiser) { r.climb = math.Pow(r.climb, 8) }},
+		{"timid scaling", phaseCount, false, func(r *run, _ raiser) { r.band, r.climb, r.stride = 1.01, 1.01, 0.05 }},
+		{"no choice of columns", guarantee, false, func(r *run, _ raiser) { r.band = 1e100 }},
+		{"rare sampling", estimates, true, func(_ *run, m raiser) {
 			if q, ok := m.(*sequential); ok {
 				q.onPack.period, q.onCover.period = 1.5, 1.5
 			}
@@ -129,7 +130,7 @@ func TestSamplingSkipsSmallEntries(t *testing.T) {
 	workPerStep := func(period float64) float64 {
 		p := &lp.Linear{A: a, Goal: lp.Maximize, Cost: []float64{1}, RowUpper: upper}
 		ledger := idleFor(p, 1e9)
-		s := newSystem(ledger.env(0.1), p)
+		s := newSystem(ledger.env(0.1), model.New(p, 0))
 		q := newSequential(s)
 		q.onPack.period = period
 		q.raise(s.newRun(newAccuracy(0.1, rows)), 1e15)

@@ -1,12 +1,9 @@
 package young
 
-import (
-	"github.com/batchlp/batchlp/internal/ranks"
-	"github.com/batchlp/batchlp/solve/internal/stage"
-)
+import "github.com/batchlp/batchlp/solve/internal/method"
 
 const (
-	// reportWork is how much work a sequential algorithm saves up between calls to the ledger.
+	// reportWork is how much work a sequential algorithm saves up between calls to the scheduler.
 	reportWork = 1 << 16
 	// Offers are at least offerPasses passes over the matrix apart, and a run's work grows by
 	// offerGrowth between them. So they cost a bounded share, and come at most that share late.
@@ -14,11 +11,10 @@ const (
 	offerGrowth = 0.3
 )
 
-// meter counts work for the ledger and remembers when it has said to stop.
+// meter counts work for the scheduler and remembers when it has said to stop.
+// Each rank reports its own work, and the counts here are those of all.
 type meter struct {
-	stage.Env
-	// ranks is nil on one machine. Each rank reports its own work, and the counts here are those of all.
-	ranks *ranks.Group
+	*method.Env
 	// pass is the work of one pass over the problem.
 	pass int64
 	// work is the total so far, and budget, if positive, the total at which to stop.
@@ -29,11 +25,17 @@ type meter struct {
 
 // spend reports work and returns whether to go on.
 func (m *meter) spend(work, rounds int64) bool {
-	m.work += m.ranks.Total(work)
+	m.work += m.Ranks.Total(work)
 	if !m.stopped {
 		m.stopped = !m.Spend(m.owedWork+work, m.owedRounds+rounds) || m.budget > 0 && m.work >= m.budget
 	}
 	m.owedWork, m.owedRounds = 0, 0
+	return !m.stopped
+}
+
+// resume says whether to go on after a stop, which the time that the last offer took may have shown to be early.
+func (m *meter) resume() bool {
+	m.stopped = !m.Spend(0, 0)
 	return !m.stopped
 }
 
@@ -58,5 +60,5 @@ func (m *meter) nextOffer(began int64) int64 {
 
 // scaleFinite multiplies v by factor and reports whether the result is finite on every rank.
 func (m *meter) scaleFinite(v []float64, factor float64) bool {
-	return m.ranks.All(scaleFinite(v, factor))
+	return m.Ranks.All(scaleFinite(v, factor))
 }

@@ -1,7 +1,5 @@
 package young
 
-import "github.com/batchlp/batchlp/solve/lp"
-
 const (
 	// dualMargin keeps an offered dual clear of its constraints after rounding.
 	dualMargin = 1 - 1e-10
@@ -9,7 +7,7 @@ const (
 	hopefulProof = 0.8
 )
 
-// offers turns a run's iterates into vectors for the ledger. It does not steer the run.
+// offers turns a run's iterates into vectors for the scheduler. It does not steer the run.
 type offers struct {
 	*run
 	trail trail
@@ -24,7 +22,7 @@ type offers struct {
 
 func newOffers(r *run) *offers {
 	o := &offers{run: r, best: r.now.blank(), sum: r.now.blank(), began: r.work, due: r.nextOffer(r.work)}
-	if r.Goal == lp.Maximize {
+	if r.Earns() {
 		o.bestBound = inf
 	}
 	return o
@@ -55,7 +53,7 @@ func (o *offers) make() {
 	if o.phases > 0 {
 		o.offerDual(&o.sum, o.leastRatio(&o.sum))
 	}
-	if o.bestIsNew && (o.Goal == lp.Feasibility || o.tighter(o.bestBound, o.OwnBound())) {
+	if o.bestIsNew && (o.Costless || o.tighter(o.bestBound, o.ownBound())) {
 		o.offerDual(&o.best, 1)
 	}
 	o.trail.offer(&o.meter, o.x, o.level())
@@ -78,19 +76,19 @@ func (m *meter) offerIfHurried(x []float64, limit float64, y []float64) {
 		return
 	}
 	if m.scaleFinite(x, 1/limit) {
-		m.OfferPrimal(x)
+		m.Offer(x, nil)
 	}
 	if y != nil {
-		m.OfferDual(y)
+		m.Offer(nil, y)
 	}
 }
 
 func (o *offers) offerDual(p *prices, lambda float64) {
-	if o.stopped || o.Goal == lp.Feasibility && o.proven(p, lambda) < hopefulProof {
+	if o.stopped || o.Costless && o.proven(p, lambda) < hopefulProof {
 		return
 	}
 	if y := o.dual(p, lambda*dualMargin); y != nil {
-		o.OfferDual(y)
+		o.Offer(nil, y)
 		o.spend(0, 0)
 	}
 }
@@ -116,7 +114,7 @@ func (t *trail) offer(m *meter, x []float64, level float64) {
 			scratch[j] -= early
 		}
 		if !m.stopped && level > from.level && m.scaleFinite(scratch, 1/(level-from.level)) {
-			m.OfferPrimal(scratch)
+			m.Offer(scratch, nil)
 			m.spend(0, 0)
 		}
 	}

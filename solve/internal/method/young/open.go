@@ -4,7 +4,8 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -18,28 +19,43 @@ const (
 // opening is so coarse that a run is little more than a parallel greedy algorithm.
 var opening = accuracy{eta: 0.7, limit: 2, band: 1.7, climb: 1.7, stride: 1}
 
-// Open returns a rough primal and rough prices, in OfferDual's sign, from a short run of Alg. 3.
-// Under a cost or a profit it looks only at the rows that work against it, and it applies the
-// bounds on x only at the end.
-func Open(env stage.Env, p *lp.Linear) (x, y []float64) {
+// Open lends a rough primal and rough prices from a short run of Alg. 3, or what a warm start has of them.
+// It offers them only if no later method will have the time to.
+func Open(env *method.Env, p *model.Model) method.State {
+	start := env.From()
+	x, y := open(env, p)
+	if start.Primal != nil {
+		x = start.Primal
+	}
+	if start.Dual != nil {
+		y = start.Dual
+	}
+	env.Lend = func() method.Iterate { return method.Iterate{Vectors: lp.Vectors{Primal: x, Dual: y}} }
+	if !env.Spend(0, 0) && !env.Late() {
+		env.Offer(x, y)
+	}
+	return method.Done
+}
+
+// open looks, under a cost or a profit, only at the rows that work against it. It applies the bounds on x only at the end.
+func open(env *method.Env, p *model.Model) (x, y []float64) {
 	relaxed := *p
-	switch p.Goal {
-	case lp.Minimize:
+	if p.Pays() {
 		relaxed.RowUpper = nil
-	case lp.Maximize:
+	} else if p.Earns() {
 		relaxed.RowLower = nil
 	}
 	s := newUnboxedSystem(env, &relaxed)
-	if p.Goal == lp.Congestion {
+	if s.form == mixed {
 		s.target = s.firstTarget()
 	}
 	s.budget = s.work + openingPasses*s.pass
 	o := &opener{run: s.newRun(opening), y: make([]float64, p.A.Rows)}
-	method := newParallel(s)
-	for o.phase(method, o.note) {
+	alg3 := newParallel(s)
+	for o.phase(alg3, o.note) {
 	}
 	if s.form == packing || o.covers.weight > 0 {
-		o.skipAhead(method.product.sums, method.product.listed)
+		o.skipAhead(alg3.product.sums, alg3.product.listed)
 	}
 	if s.form == mixed {
 		addScaled(s.Pool, o.y, -1/o.packs.weight, o.pack.price)
@@ -50,7 +66,7 @@ func Open(env stage.Env, p *lp.Linear) (x, y []float64) {
 		}
 	})
 	for _, v := range [][]float64{o.x, o.y} {
-		if s.ranks.Any(slices.ContainsFunc(v, notFinite)) {
+		if s.Ranks.Any(slices.ContainsFunc(v, notFinite)) {
 			clear(v)
 		}
 	}
@@ -141,18 +157,18 @@ const elsewhere = -1
 
 // compareRanks leaves each shared row's least ratio on all ranks, and its best column on the first that has one.
 func (o *opener) compareRanks(least []float64, best []int32) {
-	if o.ranks == nil {
+	if o.Ranks == nil {
 		return
 	}
 	own := slices.Clone(least)
-	o.ranks.MinEach(least)
-	holder, rank := own, float64(o.ranks.Rank())
+	o.Ranks.MinEach(least)
+	holder, rank := own, float64(o.Ranks.Rank())
 	for i, ratio := range own {
 		if holder[i] = rank; ratio > least[i] {
 			holder[i] = inf
 		}
 	}
-	o.ranks.MinEach(holder)
+	o.Ranks.MinEach(holder)
 	for i, first := range holder {
 		if first != rank {
 			best[i] = elsewhere

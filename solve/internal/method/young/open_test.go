@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -29,28 +30,15 @@ func within(factor, got, want float64) bool { return math.Abs(math.Log(got/want)
 
 func TestOpenReachesEveryScale(t *testing.T) {
 	p := hubAndPairs(t)
-	x, y := Open(idleFor(p, 1e9).env(0.01), p)
+	x, y := open(idleFor(p, 1e9).env(0.01), model.New(p, 0))
 	last := len(y) - 1
 	if !within(2.5, x[0], 1) || !within(2.5, x[len(x)-1], 1) || !within(2, y[0], 1e-3) || !within(2, y[last], 1e6) {
 		t.Errorf("the hub has x = %g and y = %g, and a dear column x = %g and y = %g", x[0], y[0], x[len(x)-1], y[last])
 	}
 }
 
-// The best star of a facility of cost 6 whose clients cost 1, 3 and 100 has the ratio 5.
-func TestOpenFacilityBidsTheBestStar(t *testing.T) {
-	pairs, err := lp.NewMatrix(1, 3, []lp.Entry{{Col: 0, Value: 1}, {Col: 1, Value: 3}, {Col: 2, Value: 100}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := &lp.FacilityLocation{Pairs: pairs, Open: []float64{6}}
-	open, v := OpenFacility(idleFor(p, 1e9).env(0.01), p)
-	if open[0] != 1 || !within(1.4, v[0], 5) || !within(1.4, v[1], 5) || !within(1.4, v[2], 100) {
-		t.Errorf("got the opening %v and the bids %v", open, v)
-	}
-}
-
 func TestOpeningsAreShort(t *testing.T) {
-	for _, family := range []string{"covering", "packing", "mixed", "mixed-congestion", "vertex-cover", "matching", "facility-location"} {
+	for _, family := range []string{"covering", "packing", "mixed", "mixed-congestion", "vertex-cover", "matching"} {
 		p := generated(t, family, 20_000)
 		ledger, size := idleFor(p, 1e9), p.Size()
 		entryPoints(p)["open"](ledger.env(0.01))

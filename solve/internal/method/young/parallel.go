@@ -54,7 +54,7 @@ func (p *parallel) raise(r *run, ceiling float64) float64 {
 	p.Pool.Run(len(p.active.parts), func(k int) { p.choose(k, ceiling) })
 	for work := int64(len(p.x)); p.spend(work+p.active.recut(), 0); work = 0 {
 		step := passesPerStep * p.active.edges
-		if whole := p.ranks.Total(step); whole == 0 || !p.afford(whole) {
+		if whole := p.Ranks.Total(step); whole == 0 || !p.afford(whole) {
 			break
 		}
 		if p.increment(); !p.spend(step, 1) {
@@ -66,7 +66,7 @@ func (p *parallel) raise(r *run, ceiling float64) float64 {
 	for k := range p.active.parts {
 		least = min(least, p.active.parts[k].least)
 	}
-	return p.ranks.Min(least)
+	return p.Ranks.Min(least)
 }
 
 // An increment reads J's edges to find the rows' growth, to size the steps and to take them.
@@ -114,7 +114,7 @@ func (p *parallel) aim(part *part) {
 			part.read += p.A.Start[j+1] - p.A.Start[j]
 		}
 		steps = append(steps, step)
-		cost += step * p.CostAt(int(j))
+		cost += step * p.WeightAt(int(j))
 	}
 	part.steps, part.cost = steps, cost
 }
@@ -128,7 +128,7 @@ func (p *parallel) seed(j int) float64 {
 			largest = v
 		}
 	}
-	return min(1/(float64(p.size.Cols)*largest), math.MaxFloat64)
+	return min(1/(float64(p.Cols)*largest), math.MaxFloat64)
 }
 
 // rowScale turns row i's activity into the larger of its two loads.
@@ -150,7 +150,7 @@ func (r *run) outerScale(j int) float64 {
 		scale = r.box.rows[j].scale
 	}
 	if r.goal.rows != nil {
-		scale = max(scale, r.goal.rows[0].scale*r.Cost[j])
+		scale = max(scale, r.goal.rows[0].scale*r.Weight[j])
 	}
 	return scale
 }
@@ -166,7 +166,7 @@ func (p *parallel) increment() {
 	})
 	goalGrowth := 0.0
 	if p.goal.rows != nil {
-		goalGrowth = p.ranks.Sum(p.active.cost()) * p.goal.rows[0].scale
+		goalGrowth = p.Ranks.Sum(p.active.cost()) * p.goal.rows[0].scale
 	}
 	p.eachPart(func(part *part) { p.sizeSteps(part, sums, goalGrowth) })
 	p.product.multiply(&p.active, func(rows []int32) {
@@ -180,7 +180,7 @@ func (p *parallel) increment() {
 		}
 	})
 	if p.goal.rows != nil {
-		p.goal.add(0, p.ranks.Sum(p.active.cost()))
+		p.goal.add(0, p.Ranks.Sum(p.active.cost()))
 		p.readGoalPrice()
 	}
 	p.observeRound()
@@ -193,7 +193,7 @@ func (p *parallel) sizeSteps(part *part, growth []float64, goalGrowth float64) {
 		j, step := int(col), part.steps[k]
 		rows, _ := p.A.Column(j)
 		most := largestAt(growth, rows)
-		if p.CostAt(j) > 0 && goalGrowth > most {
+		if p.WeightAt(j) > 0 && goalGrowth > most {
 			most = goalGrowth
 		}
 		if p.box.rows != nil {
@@ -204,7 +204,7 @@ func (p *parallel) sizeSteps(part *part, growth []float64, goalGrowth float64) {
 		}
 		part.steps[k] = step
 		p.x[j] += step
-		cost += step * p.CostAt(j)
+		cost += step * p.WeightAt(j)
 		if p.box.rows != nil {
 			p.box.add(col, step)
 		}

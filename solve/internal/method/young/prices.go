@@ -31,7 +31,7 @@ func (s *system) terms(p *prices, j int) (charge, worth float64) {
 	if p.box != nil {
 		charge += p.box[j]
 	}
-	cost := s.CostAt(j)
+	cost := s.WeightAt(j)
 	return charge + p.spend*cost, worth + p.gain*cost
 }
 
@@ -66,7 +66,7 @@ func (s *system) leastRatio(p *prices) float64 {
 
 func (s *system) leastOverColumns(value func(j int) float64) float64 {
 	s.spend(s.A.Nonzeros(), 1)
-	return s.ranks.Min(slices.Min(par.Map(s.Pool, s.columns, func(lo, hi int) float64 {
+	return s.Ranks.Min(slices.Min(par.Map(s.Pool, s.columns, func(lo, hi int) float64 {
 		least := inf
 		for j := lo; j < hi; j++ {
 			if s.UpperAt(j) == 0 {
@@ -84,12 +84,12 @@ func (s *system) leastOverColumns(value func(j int) float64) float64 {
 // Without an objective it is a bound on the congestion, so that more than 1 means infeasible.
 func (s *system) proven(p *prices, lambda float64) float64 {
 	surplus := lambda*p.covered - p.boxed
-	switch s.Goal {
-	case lp.Minimize:
+	switch {
+	case s.Pays():
 		return (surplus - p.packed) / p.spend
-	case lp.Maximize:
+	case s.Earns():
 		return (p.packed - surplus) / (lambda * p.gain)
-	case lp.Congestion:
+	case s.HasLambda:
 		return surplus / p.packed
 	default:
 		return lambda * p.covered / (p.packed + p.boxed)
@@ -98,7 +98,7 @@ func (s *system) proven(p *prices, lambda float64) float64 {
 
 // tighter reports whether a is a better bound than b.
 func (s *system) tighter(a, b float64) bool {
-	if s.Goal == lp.Maximize {
+	if s.Earns() {
 		return a < b
 	}
 	return a > b

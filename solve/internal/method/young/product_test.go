@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -17,7 +18,7 @@ func TestThreadedLoadsEqualThePlainProduct(t *testing.T) {
 		p := generated(t, family, 70_000).(*lp.Linear)
 		env := idleFor(p, 60*p.A.Nonzeros()).env(0.2)
 		env.Pool = pool
-		s := newSystem(env, p)
+		s := newSystem(env, model.New(p, 0))
 		r, m := s.newRun(newAccuracy(0.2, p.A.Rows)), newParallel(s)
 		for r.phase(m, func(float64) {}) {
 		}

@@ -37,7 +37,7 @@ type constraint struct {
 
 func newReferee(r *run, eta, lag float64) *referee {
 	f := &referee{r: r, eta: eta, lag: lag, x: make([]float64, len(r.x)), delta: make([]float64, len(r.x))}
-	_, f.optimum = oracle.Solve(r.Linear)
+	_, f.optimum = oracle.Solve(r.Stated)
 	add := func(covering bool, kept *row, coefficient func(int) float64) {
 		f.constraints = append(f.constraints, constraint{covering: covering, kept: kept, coefficient: coefficient})
 	}
@@ -64,11 +64,11 @@ func newReferee(r *run, eta, lag float64) *referee {
 		}
 	}
 	if r.hasObjectiveRow() {
-		add(r.Goal == lp.Maximize, &r.goal.rows[0], func(j int) float64 {
-			if r.Cost[j] == 0 {
+		add(r.Earns(), &r.goal.rows[0], func(j int) float64 {
+			if r.Weight[j] == 0 {
 				return 0
 			}
-			return r.Cost[j] / r.target
+			return r.Weight[j] / r.target
 		})
 	}
 	f.lambda = f.runLambda()
@@ -122,7 +122,7 @@ func (f *referee) weighted(factor func(*constraint) float64, objective float64) 
 }
 
 func (f *referee) ratio(j int) float64 {
-	charge, worth := f.weighted(func(c *constraint) float64 { return c.coefficient(j) }, f.r.CostAt(j))
+	charge, worth := f.weighted(func(c *constraint) float64 { return c.coefficient(j) }, f.r.WeightAt(j))
 	if worth == 0 || f.r.UpperAt(j) == 0 {
 		return inf
 	}
@@ -212,7 +212,7 @@ func (f *referee) finish() {
 	}
 	for j, x := range f.x {
 		f.require(estimates, math.Abs(x-f.r.x[j]) <= rounding*x, "x is %g and its increments add up to %g", f.r.x[j], x)
-		cost += f.r.CostAt(j) * x
+		cost += f.r.WeightAt(j) * x
 	}
 	up, limit := math.Log(1+f.eta), f.r.limit
 	if f.r.form == packing {
@@ -233,7 +233,7 @@ func (f *referee) finish() {
 	f.atMost(guarantee, most, (math.Log(float64(packs))+f.band()*fall)/up+1, "the greatest packing load")
 	f.atMost(phaseCount, f.steps, (1+f.band())*fall/up, "the number of scalings")
 	// The target moves only as far as the optimum has been proved to be.
-	switch lead := 1 + targetLead*f.r.Epsilon; f.r.Goal {
+	switch lead := 1 + targetLead*f.r.Epsilon; f.r.Stated.Goal {
 	case lp.Maximize:
 		f.atMost(guarantee, f.optimum/lead, f.r.target, "the optimum against the target")
 	case lp.Minimize, lp.Congestion:

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
@@ -14,8 +15,8 @@ func wholeRun(problem lp.Problem, algorithm string, eta float64) (passes, rounds
 	ledger := idleFor(problem, math.MaxInt64)
 	switch p := problem.(type) {
 	case *lp.Linear:
-		s := newSystem(ledger.env(eta), p)
-		m := method(newParallel(s))
+		s := newSystem(ledger.env(eta), model.New(p, 0))
+		m := raiser(newParallel(s))
 		if algorithm == "sequential" {
 			m = s.sequentialMethod()
 		}

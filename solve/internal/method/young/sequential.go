@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // sequential is Alg. 2's operation (a): one column at a time grows in steps that raise its tightest
@@ -105,7 +104,7 @@ func (q *sequential) gather(j int) (work int64) {
 		q.onBox.push(int32(j), 1)
 	}
 	if q.onGoal.reset(&q.goal); q.goal.rows != nil {
-		q.onGoal.push(0, q.Cost[j])
+		q.onGoal.push(0, q.Weight[j])
 	}
 	for _, s := range q.samplers() {
 		s.sumUp(len(s.groups))
@@ -117,8 +116,8 @@ func (q *sequential) estimatedRatio(j int) float64 {
 	charge, worth := q.onPack.total()+q.onBox.total(), q.onCover.total()
 	switch {
 	case q.form == packing:
-		worth = q.Cost[j]
-	case q.Goal == lp.Maximize:
+		worth = q.Weight[j]
+	case q.Earns():
 		worth += q.onGoal.total()
 	default:
 		charge += q.onGoal.total()

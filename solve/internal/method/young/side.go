@@ -89,7 +89,7 @@ func (c census) plus(d census) census {
 
 // rowCensus covers a side that is made of the matrix's rows, on all ranks.
 func (s *system) rowCensus(of *side) census {
-	return of.census(s.Pool, s.counted(len(of.rows))).over(s.ranks)
+	return of.census(s.Pool, s.counted(len(of.rows))).over(s.Ranks)
 }
 
 func (c census) over(g *ranks.Group) census {

@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"github.com/batchlp/batchlp/internal/testing/oracle"
+	"github.com/batchlp/batchlp/solve/internal/method"
 	"github.com/batchlp/batchlp/solve/internal/presolve"
-	"github.com/batchlp/batchlp/solve/internal/stage"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// idle is a ledger that learns nothing from what it is offered, and stops a run after a set amount of work.
+// idle is a scheduler that learns nothing from what it is offered, and stops a run after a set amount of work.
 type idle struct {
 	maximize     bool
 	budget       int64
@@ -23,37 +23,21 @@ type idle struct {
 	onOffer func(v []float64)
 }
 
-func (*idle) Hurried() bool { return false }
-func (*idle) Late() bool    { return false }
-
-func (l *idle) env(epsilon float64) stage.Env { return stage.Env{Epsilon: epsilon, Ledger: l} }
-
-func (l *idle) OfferPrimal(x []float64) { l.OfferDual(x) }
-
-func (l *idle) OfferDual(y []float64) {
-	if l.onOffer != nil {
-		l.onOffer(y)
-	}
-}
-
-func (l *idle) Spend(work, rounds int64) bool {
-	l.work += work
-	l.rounds += rounds
-	return l.work < l.budget
-}
-
-func (l *idle) Objective() float64 {
+func (l *idle) env(epsilon float64) *method.Env {
+	setting := method.Setting{Epsilon: epsilon, Clock: method.Unhurried{}, From: func() method.Iterate { return method.Iterate{} }}
+	var turn method.Turn
 	if l.maximize {
-		return -inf
+		turn.Best.Bound = -inf
 	}
-	return inf
-}
-
-func (l *idle) Bound() float64 {
-	if l.maximize {
-		return inf
-	}
-	return 0
+	return method.NewEnv(setting, turn, func(r method.Report) (method.Turn, bool) {
+		l.work, l.rounds = l.work+r.Work, l.rounds+r.Rounds
+		for _, v := range [][]float64{r.X, r.Y} {
+			if v != nil && l.onOffer != nil {
+				l.onOffer(v)
+			}
+		}
+		return turn, l.work < l.budget
+	})
 }
 
 func idleFor(p lp.Problem, budget int64) *idle {
@@ -82,8 +66,8 @@ func presolved(kind oracle.Kind, shape oracle.Shape, count int) iter.Seq2[string
 
 func presolvedOrNil(problem lp.Problem) lp.Problem {
 	if p, ok := problem.(*lp.Linear); ok {
-		if r := presolve.Reduce(p, nil, new(idle).Late); !r.Infeasible() && !r.Trivial() {
-			return r.Problem
+		if r := presolve.Reduce(p, nil, method.Unhurried{}.Late); !r.Infeasible() && !r.Model.Trivial {
+			return r.Model.Stated
 		}
 		return nil
 	}

@@ -1,11 +1,12 @@
 package young
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/stage"
-	"github.com/batchlp/batchlp/solve/lp"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 )
 
 // form says how the objective enters the generic algorithm.
@@ -23,20 +24,18 @@ const (
 // system is a linear problem as the paper sees it, with what one run hands on to the next.
 type system struct {
 	meter
-	*lp.Linear
+	*model.Model
 	form form
 	// lower and upper are the row bounds, and boxes the bounds on x that need a packing row
 	// of their own. Each is nil if it has none.
 	lower, upper, boxes []float64
 	columns             par.Pieces
-	// size is that of all ranks' parts together.
-	size lp.Size
 	// target is the objective, or the congestion, that a mixed run tries to reach. It follows the
 	// proven bound. A target of 0 bars all columns that cost anything.
 	target float64
 }
 
-func newSystem(env stage.Env, p *lp.Linear) *system {
+func newSystem(env *method.Env, p *model.Model) *system {
 	s := newUnboxedSystem(env, p)
 	if s.findBoxes(); s.boxes != nil && s.form == covering {
 		s.form = mixed
@@ -45,9 +44,9 @@ func newSystem(env stage.Env, p *lp.Linear) *system {
 }
 
 // newUnboxedSystem ignores the upper bounds on x, other than those of 0.
-func newUnboxedSystem(env stage.Env, p *lp.Linear) *system {
-	s := &system{Linear: p, columns: par.ByNonzeros(p.A.Start), size: lp.WholeSize(p)}
-	s.meter = meter{Env: env, ranks: p.Split.Group, pass: s.size.Nonzeros + int64(s.size.Rows+s.size.Cols)}
+func newUnboxedSystem(env *method.Env, p *model.Model) *system {
+	s := &system{Model: p, columns: par.ByNonzeros(p.A.Start)}
+	s.meter = meter{Env: env, pass: s.Nonzeros + int64(s.Rows+s.Cols)}
 	if s.anyBinds(p.RowLower) {
 		s.lower = p.RowLower
 	}
@@ -55,37 +54,42 @@ func newUnboxedSystem(env stage.Env, p *lp.Linear) *system {
 		s.upper = p.RowUpper
 	}
 	switch {
-	case p.Goal == lp.Minimize && s.upper == nil:
+	case p.Pays() && s.upper == nil:
 		s.form = covering
-	case p.Goal == lp.Maximize && s.lower == nil:
+	case p.Earns() && s.lower == nil:
 		s.form = packing
 	}
 	return s
 }
 
 func (s *system) anyBinds(bounds []float64) bool {
-	return s.ranks.Any(slices.ContainsFunc(bounds, positiveFinite))
+	return s.Ranks.Any(slices.ContainsFunc(bounds, positiveFinite))
 }
+
+// ownBound is the best proven bound on what the columns' weights add up to.
+func (s *system) ownBound() float64 { return cmp.Or(s.Sign, 1) * (s.Best.Bound - s.Offset) }
 
 // counted is how many of a side's n rows, which are all of the matrix's or none, this rank counts.
 func (s *system) counted(n int) int { return min(n, s.Split.Counted(n)) }
 
-// solve runs the generic algorithm with the given operation (a) until the ledger stops it.
-func (s *system) solve(method method) {
+// solve runs the generic algorithm with the given operation (a) until the scheduler stops it.
+func (s *system) solve(m raiser) method.State {
 	s.target = s.firstTarget()
 	for a := range accuracies(s.Epsilon, s.constraints()) {
 		r := s.newRun(a)
 		offers := newOffers(r)
-		for r.phase(method, offers.note) {
+		for r.phase(m, offers.note) {
 			if s.work >= offers.due {
 				offers.make()
 			}
 		}
 		if offers.make(); s.stopped {
-			offers.makeLast()
-			return
+			if offers.makeLast(); !s.resume() {
+				break
+			}
 		}
 	}
+	return method.Interrupted
 }
 
 func (s *system) constraints() int {
@@ -97,14 +101,14 @@ func (s *system) constraints() int {
 			}
 		}
 	}
-	if count = s.ranks.Total(count); s.hasObjectiveRow() {
+	if count = s.Ranks.Total(count); s.hasObjectiveRow() {
 		count++
 	}
 	return int(count)
 }
 
 func (s *system) hasObjectiveRow() bool {
-	return s.form == mixed && (s.Goal == lp.Minimize || s.Goal == lp.Maximize)
+	return s.form == mixed && s.Sign != 0
 }
 
 func (s *system) findBoxes() {
@@ -128,10 +132,10 @@ func (s *system) findBoxes() {
 // needsBox reports whether column j's upper bound changes the problem. It does not if a packing row
 // implies it, or if the column at its bound meets all its covering rows alone and earns nothing.
 func (s *system) needsBox(j int) bool {
-	wanted := s.Goal == lp.Maximize && s.Cost[j] > 0
+	wanted := s.Earns() && s.Weight[j] > 0
 	for k := s.A.Start[j]; k < s.A.Start[j+1]; k++ {
 		i, most := int(s.A.Index[k]), s.A.At(k)*s.Upper[j]
-		if s.Goal != lp.Congestion && most >= s.RowUpperAt(i) {
+		if !s.HasLambda && most >= s.RowUpperAt(i) {
 			return false
 		}
 		wanted = wanted || most > 0 && most < s.RowLowerAt(i)

@@ -5,8 +5,6 @@ package young
 
 import (
 	"slices"
-
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 const (
@@ -22,7 +20,7 @@ const (
 
 // stretch is the factor on the rows' upper bounds.
 func (s *system) stretch() float64 {
-	if s.Goal == lp.Congestion {
+	if s.HasLambda {
 		return s.target
 	}
 	return 1
@@ -30,17 +28,17 @@ func (s *system) stretch() float64 {
 
 // firstTarget returns a bound on the optimum to start from.
 func (s *system) firstTarget() float64 {
-	if s.form == packing || s.Goal == lp.Feasibility {
+	if s.form == packing || s.Costless {
 		return 0
 	}
-	if s.Goal == lp.Minimize {
+	if s.Pays() {
 		return s.dearestRow()
 	}
 	// Equal weights on the rows prove a bound like any others.
 	var equal prices
 	pack := side{}.with(s.Pool, s.upper, 1)
 	equal.pack, equal.packed = pack.price, s.rowCensus(&pack).weight
-	if s.Goal == lp.Maximize {
+	if s.Earns() {
 		equal.gain = 1
 	} else {
 		cover := side{}.with(s.Pool, s.lower, 1)
@@ -55,7 +53,7 @@ func (s *system) firstTarget() float64 {
 // dearestRow returns the most that it costs to cover any one row alone.
 func (s *system) dearestRow() float64 {
 	cheapest := slices.Repeat([]float64{inf}, s.A.Rows)
-	for j, cost := range s.Cost {
+	for j, cost := range s.Weight {
 		if s.UpperAt(j) == 0 {
 			continue
 		}
@@ -66,24 +64,24 @@ func (s *system) dearestRow() float64 {
 		}
 	}
 	s.spend(s.A.Nonzeros(), 1)
-	s.ranks.MinEach(cheapest[s.Split.Private:])
+	s.Ranks.MinEach(cheapest[s.Split.Private:])
 	dearest := 0.0
 	for i, lower := range s.lower {
 		if cost := lower * cheapest[i]; cost > dearest && cost < inf {
 			dearest = cost
 		}
 	}
-	return s.ranks.Max(dearest)
+	return s.Ranks.Max(dearest)
 }
 
-// followBound moves the target if the weights or the ledger have proved it out of reach, and reports
+// followBound moves the target if the weights or the scheduler have proved it out of reach, and reports
 // whether it did. The run goes on from where it is: a looser target only makes later increments
 // lighter, and what earlier ones added to the loads is more than they would add now.
 func (r *run) followBound(least float64) bool {
-	if r.form != mixed || r.Goal == lp.Feasibility {
+	if r.form != mixed || r.Costless {
 		return false
 	}
-	bound := r.OwnBound()
+	bound := r.ownBound()
 	if least*r.covers.weight > stuckMargin*r.packs.weight {
 		if own := r.proven(&r.now, least); r.tighter(own, bound) {
 			bound = own
@@ -94,13 +92,13 @@ func (r *run) followBound(least float64) bool {
 	}
 	lead := 1 + targetLead*r.Epsilon
 	target := min(bound*lead, r.target*targetLeap)
-	if r.Goal == lp.Maximize {
+	if r.Earns() {
 		target = max(bound/lead, r.target/targetLeap)
 	}
 	if target > targetRange || target < 1/targetRange {
 		return false
 	}
-	if r.Goal == lp.Congestion {
+	if r.HasLambda {
 		r.pack.stretch(target / r.target)
 	} else {
 		r.goal.stretch(target / r.target)
@@ -116,13 +114,13 @@ func (s *system) freeColumnsOnly() bool { return s.hasObjectiveRow() && s.target
 
 // leaveZeroTarget sets a positive target once the free columns have proved too few, and reports whether it did.
 func (r *run) leaveZeroTarget(least float64) bool {
-	bound := r.OwnBound()
+	bound := r.ownBound()
 	if fair := r.packs.weight / r.covers.weight; bound <= 0 && least > stuckMargin*fair {
 		// At this λ no free column is worth its charge. The others are not either, once cost has a high enough price.
 		lambda := min(least, 2*fair)
 		perCost := r.leastOverColumns(func(j int) float64 {
-			if charge, worth := r.terms(&r.now, j); r.Cost[j] > 0 && lambda*worth > charge {
-				return r.Cost[j] / (lambda*worth - charge)
+			if charge, worth := r.terms(&r.now, j); r.Weight[j] > 0 && lambda*worth > charge {
+				return r.Weight[j] / (lambda*worth - charge)
 			}
 			return inf
 		})

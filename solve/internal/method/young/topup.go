@@ -17,7 +17,7 @@ type assignment struct {
 	x []float64
 }
 
-// piecesPerSort is how many runs of clients are sorted between calls to the ledger.
+// piecesPerSort is how many runs of clients are sorted between calls to the scheduler.
 const piecesPerSort = 16
 
 func newAssignment(s *sites) *assignment {

@@ -13,24 +13,25 @@ import (
 	"iter"
 	"math"
 
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // Parallel runs Alg. 3, in its covering or packing form where p is one-sided, until env says to stop.
-func Parallel(env stage.Env, p *lp.Linear) {
+func Parallel(env *method.Env, p *model.Model) method.State {
 	s := newSystem(env, p)
-	s.solve(newParallel(s))
+	return s.solve(newParallel(s))
 }
 
 // Sequential runs Alg. 5 on a covering problem and Alg. 2 on any other, until env says to stop.
-func Sequential(env stage.Env, p *lp.Linear) {
+func Sequential(env *method.Env, p *model.Model) method.State {
 	env.Pool = nil
 	s := newSystem(env, p)
-	s.solve(s.sequentialMethod())
+	return s.solve(s.sequentialMethod())
 }
 
-func (s *system) sequentialMethod() method {
+func (s *system) sequentialMethod() raiser {
 	if s.form == covering {
 		return sequentialCovering{}
 	}
@@ -38,16 +39,16 @@ func (s *system) sequentialMethod() method {
 }
 
 // ParallelFacility runs Alg. 7 until env says to stop.
-func ParallelFacility(env stage.Env, p *lp.FacilityLocation) {
+func ParallelFacility(env *method.Env, p *lp.FacilityLocation) method.State {
 	s := newSites(env, p)
-	s.solve(newParallelFacility(s, newAssignment(s)))
+	return s.solve(newParallelFacility(s, newAssignment(s)))
 }
 
 // SequentialFacility runs Alg. 6 until env says to stop.
-func SequentialFacility(env stage.Env, p *lp.FacilityLocation) {
+func SequentialFacility(env *method.Env, p *lp.FacilityLocation) method.State {
 	env.Pool = nil
 	s := newSites(env, p)
-	s.solve(newSequentialFacility(s))
+	return s.solve(newSequentialFacility(s))
 }
 
 const (

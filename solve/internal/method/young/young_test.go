@@ -11,28 +11,24 @@ import (
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/internal/testing/gen"
 	"github.com/batchlp/batchlp/internal/testing/oracle"
-	"github.com/batchlp/batchlp/solve/internal/stage"
+	"github.com/batchlp/batchlp/solve/internal/method"
+	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// entryPoints returns the package's functions for a problem. An opening hands its results to the ledger.
-func entryPoints(problem lp.Problem) map[string]func(stage.Env) {
-	offer := func(env stage.Env, x, y []float64) {
-		env.OfferPrimal(x)
-		env.OfferDual(y)
-	}
+// entryPoints returns the package's functions for a problem. An opening hands its results to the scheduler.
+func entryPoints(problem lp.Problem) map[string]func(*method.Env) {
 	if p, ok := problem.(*lp.FacilityLocation); ok {
-		return map[string]func(stage.Env){
-			"parallel":   func(env stage.Env) { ParallelFacility(env, p) },
-			"sequential": func(env stage.Env) { SequentialFacility(env, p) },
-			"open":       func(env stage.Env) { x, y := OpenFacility(env, p); offer(env, x, y) },
+		return map[string]func(*method.Env){
+			"parallel":   func(env *method.Env) { ParallelFacility(env, p) },
+			"sequential": func(env *method.Env) { SequentialFacility(env, p) },
 		}
 	}
-	p := problem.(*lp.Linear)
-	return map[string]func(stage.Env){
-		"parallel":   func(env stage.Env) { Parallel(env, p) },
-		"sequential": func(env stage.Env) { Sequential(env, p) },
-		"open":       func(env stage.Env) { x, y := Open(env, p); offer(env, x, y) },
+	p := model.New(problem.(*lp.Linear), 0)
+	return map[string]func(*method.Env){
+		"parallel":   func(env *method.Env) { Parallel(env, p) },
+		"sequential": func(env *method.Env) { Sequential(env, p) },
+		"open":       func(env *method.Env) { x, y := open(env, p); env.Offer(x, y) },
 	}
 }
 
@@ -104,6 +100,9 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 	for _, family := range []string{"covering", "packing", "mixed", "mixed-congestion", "vertex-cover", "matching", "facility-location"} {
 		p := generated(t, family, 70_000)
 		for _, algorithm := range []string{"parallel", "open"} {
+			if entryPoints(p)[algorithm] == nil {
+				continue
+			}
 			var results []string
 			for _, threads := range []int{1, 2, 7} {
 				ledger, hash, offers := idleFor(p, 100*p.Size().Nonzeros), sha256.New(), 0
