@@ -3,7 +3,6 @@ package results
 import (
 	"encoding/binary"
 	"fmt"
-	"reflect"
 	"slices"
 	"unsafe"
 
@@ -18,7 +17,7 @@ import (
 //
 // For one rank's part it is collective, and gives the digest of the whole.
 func Digest(problem lp.Problem) string {
-	h := hasher{Hasher: xxh3.New()}
+	h := &hasher{state: xxh3.New()}
 	switch p := problem.(type) {
 	case *lp.Linear:
 		h.split = p.Split
@@ -43,43 +42,58 @@ func Digest(problem lp.Problem) string {
 	case *lp.DensestSubgraph:
 		h.graph(p.Graph)
 	}
-	return fmt.Sprintf("xxh3-128:%x", h.Sum128().Bytes())
+	sum := h.state.Sum128().Bytes()
+	return fmt.Sprintf("xxh3-128:%x", ranks.Broadcast(h.split.Group, 0, sum[:]))
 }
 
 // hasher adds each array as its length and its bytes, which are little-endian on every supported machine.
-// No array moves between ranks: the hash's state goes from each to the next.
+// Only the first rank hashes. The others send it their stretches, a chunk at a time.
 type hasher struct {
-	*xxh3.Hasher
-	split ranks.Split
+	state   *xxh3.Hasher
+	split   ranks.Split
+	sending bool
 }
 
-// inTurn has each rank add its own stretch of an array, and leaves all with the same state.
-func (h hasher) inTurn(add func()) {
+// chunkValues bounds the memory that a stretch takes on its way.
+const chunkValues = 1 << 18
+
+// inTurn has each rank add its own stretch of an array.
+func (h *hasher) inTurn(add func()) {
 	for rank := range h.split.Size() {
-		if rank == h.split.Rank() {
+		if h.sending = rank == h.split.Rank(); h.sending {
 			add()
 		}
-		state := ranks.Broadcast(h.split.Group, rank, slices.Concat(h.state()...))
-		for _, field := range h.state() {
-			state = state[copy(field, state):]
+		for h.sending = false; rank > 0 && h.pass(nil); {
 		}
 	}
 }
 
-// state returns the hash's fields in place, since the library has no way to save them. Its one pointer
-// is left out: that is to a constant key, and the first write sets it.
-func (h hasher) state() (fields [][]byte) {
-	whole := reflect.ValueOf(h.Hasher).Elem()
-	for i := range whole.NumField() {
-		if field := whole.Field(i); field.Kind() != reflect.UnsafePointer {
-			fields = append(fields, unsafe.Slice((*byte)(field.Addr().UnsafePointer()), field.Type().Size()))
+// pass takes one rank's chunk to the first, and says whether there was one.
+func (h *hasher) pass(chunk []byte) bool {
+	if !h.split.Any(len(chunk) > 0) {
+		return false
+	}
+	send := make([][]byte, h.split.Size())
+	send[0] = chunk
+	for _, received := range ranks.Exchange(h.split.Group, send) {
+		_, _ = h.state.Write(received)
+	}
+	return true
+}
+
+// write adds bytes that are this rank's own stretch, or that the first rank has too.
+func (h *hasher) write(data []byte) {
+	if h.split.First() {
+		_, _ = h.state.Write(data)
+	} else if h.sending {
+		for chunk := range slices.Chunk(data, 8*chunkValues) {
+			h.pass(chunk)
 		}
 	}
-	return fields
 }
 
 // before returns the sums of a count over the ranks ahead of this one, and over all.
-func (h hasher) before(own int64) (ahead, total int64) {
+func (h *hasher) before(own int64) (ahead, total int64) {
 	for rank, count := range ranks.Gather(h.split.Group, own) {
 		if rank == h.split.Rank() {
 			ahead = total
@@ -89,16 +103,16 @@ func (h hasher) before(own int64) (ahead, total int64) {
 	return ahead, total
 }
 
-func (h hasher) word(n int64) { _, _ = h.Write(binary.LittleEndian.AppendUint64(nil, uint64(n))) }
+func (h *hasher) word(n int64) { h.write(binary.LittleEndian.AppendUint64(nil, uint64(n))) }
 
 // number adds an array of one value.
-func (h hasher) number(n int64) {
+func (h *hasher) number(n int64) {
 	h.word(1)
 	h.word(n)
 }
 
 // matrix numbers entries and rows as the whole matrix does.
-func (h hasher) matrix(m *lp.Matrix) {
+func (h *hasher) matrix(m *lp.Matrix) {
 	private := int64(h.split.Private)
 	privateAhead, allPrivate := h.before(private)
 	entriesAhead, entries := h.before(m.Nonzeros())
@@ -113,7 +127,7 @@ func (h hasher) matrix(m *lp.Matrix) {
 	hashArrays(h, m.Value)
 }
 
-func (h hasher) byRow(values []float64) {
+func (h *hasher) byRow(values []float64) {
 	private := min(h.split.Private, len(values))
 	h.word(h.split.Total(int64(private)) + int64(len(values)-private))
 	h.inTurn(func() { hashValues(h, values[:private]) })
@@ -121,20 +135,20 @@ func (h hasher) byRow(values []float64) {
 }
 
 // ifAny adds nothing for a problem that has none of the arrays, so that older digests stand.
-func (h hasher) ifAny(arrays ...[]float64) {
+func (h *hasher) ifAny(arrays ...[]float64) {
 	if h.split.Any(slices.ContainsFunc(arrays, func(values []float64) bool { return values != nil })) {
 		hashArrays(h, arrays...)
 	}
 }
 
-func (h hasher) graph(g lp.Graph, weights ...[]float64) {
+func (h *hasher) graph(g lp.Graph, weights ...[]float64) {
 	h.number(int64(g.Vertices))
 	hashArrays(h, g.Source, g.Target)
 	hashArrays(h, weights...)
 }
 
 // hashArrays is for arrays of which each rank has a stretch.
-func hashArrays[T int32 | float64](h hasher, arrays ...[]T) {
+func hashArrays[T int32 | float64](h *hasher, arrays ...[]T) {
 	for _, values := range arrays {
 		h.word(h.split.Total(int64(len(values))))
 		h.inTurn(func() { hashValues(h, values) })
@@ -142,12 +156,12 @@ func hashArrays[T int32 | float64](h hasher, arrays ...[]T) {
 }
 
 // hashShifted adds low to the values below edge, and high to the rest.
-func hashShifted[T int32 | int64](h hasher, values []T, edge, low, high T) {
+func hashShifted[T int32 | int64](h *hasher, values []T, edge, low, high T) {
 	if low == 0 && high == 0 {
 		hashValues(h, values)
 		return
 	}
-	shifted := make([]T, 1<<12)
+	shifted := make([]T, min(len(values)+1, chunkValues))
 	for chunk := range slices.Chunk(values, len(shifted)) {
 		for k, value := range chunk {
 			shift := high
@@ -160,8 +174,8 @@ func hashShifted[T int32 | int64](h hasher, values []T, edge, low, high T) {
 	}
 }
 
-func hashValues[T int32 | int64 | float64](h hasher, values []T) {
+func hashValues[T int32 | int64 | float64](h *hasher, values []T) {
 	if len(values) > 0 {
-		_, _ = h.Write(unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), len(values)*int(unsafe.Sizeof(values[0]))))
+		h.write(unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), len(values)*int(unsafe.Sizeof(values[0]))))
 	}
 }
