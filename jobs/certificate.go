@@ -48,7 +48,7 @@ func snapshots(plan *arrowmat.Plan) map[string]string {
 
 func (j *job) certificate(model *arrowmat.Model, a answer) *results.Certificate {
 	c := results.NewCertificate(model.Problem, a.Report)
-	c.Name, c.Problem, c.Epsilon = j.settings.Name, j.settings.Problem, j.settings.Epsilon
+	c.Name, c.Problem, c.Epsilon, c.Reason = j.settings.Name, j.settings.Problem, j.settings.Epsilon, a.Reason
 	c.IntegerObjective, c.IntegerGap = results.Figure(a.integer.Objective), results.Figure(a.integer.Gap)
 	if j.settings.MaxOpen > 0 {
 		c.OpenPrice = results.Figure(a.OpenPrice)
@@ -62,7 +62,9 @@ func (j *job) certificate(model *arrowmat.Model, a answer) *results.Certificate 
 	}
 	c.Solver.Algorithm, c.Solver.Threads, c.Solver.Ranks = j.settings.Algorithm, j.threads, j.ranks.Size()
 	for _, stage := range a.Stages {
-		c.Solver.AddStage(results.Stage{Name: stage.Name, Seconds: stage.Elapsed.Seconds(), Work: stage.Work, Rounds: stage.Rounds})
+		c.Solver.AddStage(results.Stage{
+			Name: stage.Name, Seconds: stage.Elapsed.Seconds(), Work: stage.Work, Rounds: stage.Rounds, Runs: stage.Runs, Why: stage.Why, Ended: stage.Ended,
+		})
 	}
 	for _, p := range a.History {
 		c.History = append(c.History, results.Progress{

@@ -8,6 +8,7 @@ import (
 	"github.com/batchlp/batchlp/arrowmat"
 	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/results"
+	"github.com/batchlp/batchlp/solve"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -21,9 +22,10 @@ func (j *job) inherit(ctx context.Context, model *arrowmat.Model, c *results.Cer
 	if c == nil || c.Rules >= results.Rules || c.Fingerprint != fingerprint(j.settings, j.plan, c.Rules) {
 		return false
 	}
-	// The first release let rows go over their limits by default.
+	// The first release let rows go over their limits by default, and the second whenever time ran out.
 	usesSlack := c.UpperRatio > 1+certify.Rounding && j.settings.Objective != kind.Congestion
-	if c.Rules == firstRules && (c.Status == certify.Stopped || usesSlack && j.settings.Slack == "auto") {
+	unasked := j.settings.Slack == "auto" && (c.Rules == firstRules || c.Status == certify.Solved && solve.Algorithm(j.settings.Algorithm) == solve.Auto)
+	if c.Rules == firstRules && c.Status == certify.Stopped || usesSlack && unasked {
 		return false
 	}
 	if c.Digest != results.Digest(model.Problem) {

@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -27,11 +28,12 @@ func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
 
 func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []results.Vector) error {
 	// An attempt that had too little time to take up the earlier work must not replace it.
-	if j.isSameJob(j.committed) && c.Status == certify.Stopped && (len(vectors) == 0 || !j.batch.options.Force && isBehind(c, j.committed)) {
+	outOfTime := c.Reason == certify.Time
+	if j.isSameJob(j.committed) && outOfTime && (len(vectors) == 0 || !j.batch.options.Force && isBehind(c, j.committed)) {
 		j.outcome.OutOfTime = true
 		return j.keepCommitted(ctx)
 	}
-	if j.saved != nil && isBehind(c, j.saved) {
+	if j.saved != nil && outOfTime && isBehind(c, j.saved) {
 		return fmt.Errorf("%w after %s, before the job had caught up with the saved run %s, and nothing was written; raise it",
 			errTimeLimit, j.settings.TimeLimit, j.saved.Run)
 	}
@@ -40,7 +42,7 @@ func (j *job) publish(ctx context.Context, c *results.Certificate, vectors []res
 	standing, err := j.output.Publish(writing, c, vectors)
 	if standing != nil && standing.Run != c.Run {
 		j.outcome.Unchanged, j.outcome.OutOfTime = true, true
-		j.warn("this attempt ran out of time, so the finished run %s stays", standing.Run)
+		j.warn("this attempt ran out of %s, so the finished run %s stays", cmp.Or(c.Reason, certify.Time), standing.Run)
 	}
 	j.outcome.Certificate = standing
 	if err != nil && j.hasEnded(writing) && j.batch.isInterrupted(ctx) {

@@ -23,6 +23,8 @@ type Certificate struct {
 	Problem string         `json:"problem"`
 	Epsilon float64        `json:"epsilon"`
 	Status  certify.Status `json:"status"`
+	// Reason says why a job was stopped. It is empty for any other status, and in the results of earlier releases.
+	Reason certify.Reason `json:"reason,omitempty"`
 
 	// These figures are those of certify.Report.
 	Objective  Figure `json:"objective"`
@@ -117,13 +119,17 @@ type Solver struct {
 	WarmStart *WarmStart `json:"warm_start"`
 }
 
-// Stage is the cost of one part of a solve. Work counts nonzeros touched, and Rounds the steps that
+// Stage is one method's part in a solve. Work counts nonzeros touched, and Rounds the steps that
 // had to follow one another.
 type Stage struct {
 	Name    string  `json:"name"`
 	Seconds float64 `json:"seconds"`
 	Work    int64   `json:"work"`
 	Rounds  int64   `json:"rounds"`
+	// Runs, Why and Ended are as in solve.Stage.
+	Runs  int    `json:"runs,omitempty"`
+	Why   string `json:"why,omitempty"`
+	Ended string `json:"ended,omitempty"`
 }
 
 // AddStage appends a stage and adds it to the totals.

@@ -31,9 +31,9 @@ func runCommand() *cli.Command {
 		Usage:     "solve the jobs of one or more manifests and publish their results",
 		ArgsUsage: "MANIFEST...",
 		Description: `A MANIFEST is a file, a folder or an s3:// prefix. A job whose result is up to date is skipped,
-and one that was stopped carries on. The summary goes to standard output, the rest to standard error.
+and one that ran out of time carries on. The summary goes to standard output, the rest to standard error.
 
-Exits 0 if solved, 10 if infeasible or unbounded, 11 if stopped by the time limit, 64 for bad flags or
+Exits 0 if solved, 10 if infeasible or unbounded, 11 if stopped before an answer, 64 for bad flags or
 a bad manifest, 65 for bad data, 66 for a missing input, 75 if a retry may help and 77 if access is denied.
 
 Examples:

@@ -21,9 +21,12 @@ func Summary(o jobs.Outcome) string {
 	c := answer.Read(o.Certificate)
 	var b block
 	b.heading("%s: %s", o.Name, verdict(c))
+	if _, advice := c.Stop(); c.Verdict().Stopped() {
+		b.line("to go on", "%s", advice)
+	}
 	b.misses(c)
 	if created := c.Created.UTC().Format(time.RFC3339); o.OutOfTime {
-		b.line("kept", "this attempt ran out of time, so the result of %s stays", created)
+		b.line("kept", "this attempt was stopped short, so the result of %s stays", created)
 	} else if o.Unchanged {
 		b.line("up to date", "nothing to do: same inputs and settings as at %s (--force solves anyway)", created)
 	}
@@ -67,33 +70,42 @@ func Headline(certificate *results.Certificate) string {
 }
 
 func verdict(c answer.Reading) string {
-	switch {
-	case c.Status == certify.Infeasible:
-		return "infeasible: the constraints cannot all hold, and the dual proves it"
-	case c.Status == certify.Unbounded:
-		return "unbounded: the objective can improve for ever, and the ray proves it"
-	case c.Status == certify.Stopped && c.Misses():
-		return "stopped with " + misses(c) + "; running it again carries on from here"
-	case c.Status == certify.Stopped && c.Violation > 0:
-		return "stopped with a plan that breaks constraints; running it again carries on from here"
-	case c.Status == certify.Stopped && c.Epsilon == 0:
-		return "stopped before reaching the optimum; running it again carries on from here"
-	case c.Status == certify.Stopped:
-		return "stopped before reaching " + percent(c.Epsilon) + "; running it again carries on from here"
-	case c.Misses():
-		return "solved only with slack: " + misses(c)
-	case !isKnown(c.Gap):
-		return "solved, with every constraint met"
-	case c.Optimal():
+	cause, _ := c.Stop()
+	switch c.Verdict() {
+	case answer.Optimal:
 		return "solved, proven optimal"
-	case c.Job.Model.Constant != 0:
-		// A constant can make any distance a large share of the model's optimum.
-		return "solved, proven within " + Number(math.Abs(float64(c.Objective-c.Bound))) + " of the optimum"
+	case answer.Within:
+		return "solved, proven within " + distance(c) + " of the optimum"
+	case answer.Feasible:
+		return "solved, with every constraint met"
+	case answer.WithSlack:
+		return "solved only with slack: " + misses(c)
+	case answer.Infeasible:
+		return "infeasible: the constraints cannot all hold, and the dual proves it"
+	case answer.Unbounded:
+		return "unbounded: the objective can improve for ever, and the ray proves it"
+	case answer.Broken, answer.Missing:
+		return "stopped with " + misses(c) + ", as " + cause
 	}
-	return "solved, proven within " + percent(c.Epsilon) + " of the optimum"
+	goal := "the optimum"
+	if c.Epsilon > 0 {
+		goal = percent(c.Epsilon)
+	}
+	return "stopped before reaching " + goal + ", as " + cause
+}
+
+// distance is ε or, as a model's constant can make any distance a large share of its optimum, the difference.
+func distance(c answer.Reading) string {
+	if c.Job.Model.Constant != 0 {
+		return Number(math.Abs(float64(c.Objective - c.Bound)))
+	}
+	return percent(c.Epsilon)
 }
 
 func misses(c answer.Reading) string {
+	if !c.Misses() {
+		return "a plan that breaks constraints"
+	}
 	which := "rows outside their bounds"
 	if c.RowsMissed == 1 {
 		which = "1 row outside its bounds"

@@ -14,18 +14,22 @@ import (
 
 // stageMeanings explains the solver's stages. One that is not here is shown by its name.
 var stageMeanings = map[string]string{
-	"presolve":   "Simplifying the problem",
-	"warm-start": "Starting from the earlier result",
-	"open":       "Finding a rough start",
-	"refine":     "Refining the answer",
-	"project":    "Bringing it within every limit",
-	"interior":   "Finding room inside the limits",
-	"exact":      "Closing in on the exact optimum",
-	"fallback":   "Falling back on the slow, sure method",
-	"parallel":   "Solving with the parallel algorithm",
-	"sequential": "Solving with the sequential algorithm",
-	"check":      "Checking the answer",
-	"round":      "Rounding to whole numbers",
+	"presolve":    "Simplifying the problem",
+	"warm-start":  "Starting from the earlier result",
+	"open":        "Finding a rough start",
+	"refine":      "Refining the answer",
+	"project":     "Bringing it within every limit",
+	"interior":    "Solving by the interior-point method",
+	"exact":       "Closing in on the exact optimum",
+	"fallback":    "Falling back on the slow, sure method",
+	"flow":        "Finding the densest group by maximum flow",
+	"with-slack":  "Turning to slack",
+	"with-costs":  "Singling out one vertex",
+	"fewest-open": "Seeking the fewest facilities",
+	"parallel":    "Solving with the parallel algorithm",
+	"sequential":  "Solving with the sequential algorithm",
+	"check":       "Checking the answer",
+	"round":       "Rounding to whole numbers",
 }
 
 // A span is one bar of a chart of bars.

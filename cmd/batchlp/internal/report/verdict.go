@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/batchlp/batchlp/cmd/batchlp/internal/answer"
 	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/text"
-	"github.com/batchlp/batchlp/solve/certify"
 )
 
 // A verdict is the top of the page: the outcome in plain words, and the main figures.
@@ -23,46 +23,68 @@ func (v *verdict) say(format string, args ...any) {
 }
 
 func (e *evidence) verdict() verdict {
-	v := verdict{Tone: bad, Status: capital(plain(string(e.certificate.Status)))}
-	switch e.certificate.Status {
-	case certify.Solved:
-		e.solved(&v)
-	case certify.Infeasible:
-		v.Headline = "No answer can meet all the requirements"
-		v.say("This is proven, so more time would not help. The inputs have to change, and the clash below shows where.")
-	case certify.Unbounded:
-		v.Headline = fmt.Sprintf("There is no best answer: the %s can grow for ever", e.words.measure)
-		v.say("This is proven, and it usually means that a limit is missing from the inputs. The list below shows where.")
-	default:
-		e.stopped(&v)
-	}
 	if e.refuted {
 		rejected := verdict{Tone: bad, Status: "Rejected", Headline: "This result fails its check: do not rely on it"}
 		rejected.say("Its certificate makes claims that are not borne out. Run the job again with --force. What follows is what was stored.")
 		return rejected
 	}
+	c, w, outcome := e.certificate, e.words, e.reading.Verdict()
+	v := verdict{Tone: bad, Status: capital(plain(string(c.Status)))}
+	objective, bound := distinct(float64(c.Objective), float64(c.Bound))
+	cause, advice := e.reading.Stop()
+	switch cause = capital(cause); outcome {
+	case answer.Optimal:
+		v.Headline = "This is the best possible answer"
+		e.inModelTerms(&v)
+		v.say("Its %s is %s, and it is proven that no answer does better.", w.measure, objective)
+		e.solved(&v)
+	case answer.Within:
+		v.Headline = fmt.Sprintf("This answer is within %s of the best possible", e.distance())
+		e.inModelTerms(&v)
+		v.say("Its %s is %s, and it is proven that no answer goes %s %s.", w.measure, objective, w.pick("below", "above"), bound)
+		e.solved(&v)
+	case answer.Feasible:
+		v.Headline = "An answer was found"
+		e.solved(&v)
+	case answer.WithSlack:
+		e.missed(&v)
+	case answer.Infeasible:
+		v.Headline = "No answer can meet all the requirements"
+		v.say("This is proven, so more time would not help. The inputs have to change, and the clash below shows where.")
+	case answer.Unbounded:
+		v.Headline = fmt.Sprintf("There is no best answer: the %s can grow for ever", w.measure)
+		v.say("This is proven, and it usually means that a limit is missing from the inputs. The list below shows where.")
+	case answer.NoPlan:
+		v.Headline = cause + " before a usable answer was found"
+	case answer.Broken:
+		amount := ""
+		if worst := max(e.reading.Excess(), e.reading.Shortfall()); worst > 0 && finite(worst) {
+			amount = ", by " + percentAtMost(worst) + " at worst"
+		}
+		v.Headline = cause + " before a usable answer was found"
+		v.say("The answer so far breaks constraints%s, so do not act on it.%s The problem may or may not have an answer.", amount, e.worstRows())
+	case answer.Missing:
+		v.Headline = cause + " before an answer that keeps every constraint was found"
+		v.say("%s Do not act on it: one that keeps them may be far worse, or may not exist.", e.howItHolds())
+	case answer.Unproven:
+		v.Headline = cause + " with a usable answer, but no proof of how good it is"
+		v.say("%s Its %s is %s.", e.howItHolds(), w.measure, objective)
+	case answer.Unfinished:
+		v.Headline = fmt.Sprintf("%s with a usable answer, within %s of the best possible", cause, e.distance())
+		e.inModelTerms(&v)
+		v.say("%s Its %s is %s, and it is proven that no answer goes %s %s. The job asked for %s.",
+			e.howItHolds(), w.measure, objective, w.pick("below", "above"), bound, goal(c.Epsilon))
+	}
+	if outcome.Stopped() {
+		v.Tone, v.Figures = warn, e.figures()
+		v.say("%s.", capital(advice))
+	}
 	return v
 }
 
+// solved is what follows the headline of an answer that keeps every constraint.
 func (e *evidence) solved(v *verdict) {
 	c, w := e.certificate, e.words
-	v.Tone = good
-	objective, bound := distinct(float64(c.Objective), float64(c.Bound))
-	switch {
-	case e.reading.Misses():
-		e.missed(v)
-		return
-	case w.measure == "":
-		v.Headline = "An answer was found"
-	case e.reading.Optimal():
-		v.Headline = "This is the best possible answer"
-		e.inModelTerms(v)
-		v.say("Its %s is %s, and it is proven that no answer does better.", w.measure, objective)
-	default:
-		v.Headline = fmt.Sprintf("This answer is within %s of the best possible", e.distance())
-		e.inModelTerms(v)
-		v.say("Its %s is %s, and it is proven that no answer goes %s %s.", w.measure, objective, w.pick("below", "above"), bound)
-	}
 	if !c.SubgraphSize.IsNull() {
 		v.say("The group has %s. Its density is the number of edges inside it for each member.", w.primal.count(int64(c.SubgraphSize)))
 	} else {
@@ -71,36 +93,7 @@ func (e *evidence) solved(v *verdict) {
 	if !c.IntegerObjective.IsNull() && w.measure != "" {
 		v.say("Rounded to whole numbers, its %s is %s.", w.measure, digits(float64(c.IntegerObjective), 6))
 	}
-	v.Figures = e.figures()
-}
-
-func (e *evidence) stopped(v *verdict) {
-	c, w := e.certificate, e.words
-	v.Tone, v.Headline = warn, "Time ran out before a usable answer was found"
-	objective, bound := distinct(float64(c.Objective), float64(c.Bound))
-	_, saved := c.Outputs["primal"]
-	switch {
-	case !saved:
-	case c.Violation != 0:
-		amount := ""
-		if worst := max(e.reading.Excess(), e.reading.Shortfall()); worst > 0 && finite(worst) {
-			amount = ", by " + percentAtMost(worst) + " at worst"
-		}
-		v.say("The answer so far breaks constraints%s, so do not act on it.%s The problem may or may not have an answer.", amount, e.worstRows())
-	case e.reading.Misses():
-		v.Headline = "Time ran out before an answer that keeps every constraint was found"
-		v.say("%s Do not act on it: one that keeps them may be far worse, or may not exist.", e.howItHolds())
-	case c.Gap.IsNull():
-		v.Headline = "Time ran out with a usable answer, but no proof of how good it is"
-		v.say("%s Its %s is %s.", e.howItHolds(), w.measure, objective)
-	default:
-		v.Headline = fmt.Sprintf("Time ran out with a usable answer, within %s of the best possible", e.distance())
-		e.inModelTerms(v)
-		v.say("%s Its %s is %s, and it is proven that no answer goes %s %s. The job asked for %s.",
-			e.howItHolds(), w.measure, objective, w.pick("below", "above"), bound, goal(c.Epsilon))
-	}
-	v.say("Run the job again to carry on from here, or give it a longer time_limit or a larger epsilon.")
-	v.Figures = e.figures()
+	v.Tone, v.Figures = good, e.figures()
 }
 
 // missed is for an answer that is solved only with slack, whose objective says little about the optimum.

@@ -29,6 +29,9 @@ func (v *verifier) checkSettings() {
 	expect(v, "problem", c.Problem, "its manifest says", m.Problem)
 	expect(v, "epsilon", c.Epsilon, "its manifest says", m.Epsilon)
 	expect(v, "solver.algorithm", c.Solver.Algorithm, "its manifest says", m.Algorithm)
+	if c.Reason != "" {
+		expect(v, "status", c.Status, "its reason belongs to", certify.Stopped)
+	}
 	expect(v, "solver.work", c.Solver.Work, "the stages add up to", sum.Work)
 	expect(v, "solver.rounds", c.Solver.Rounds, "the stages add up to", sum.Rounds)
 	for _, name := range slices.Sorted(maps.Keys(c.Outputs)) {
@@ -74,7 +77,7 @@ func (v *verifier) checkClaims() {
 	pool := par.New(v.options.Threads)
 	defer pool.Close()
 	c, problem, model := v.Certificate, v.Model.Problem, v.manifest.Model
-	report := certify.Check(problem, v.Vectors, certify.Options{Epsilon: c.Epsilon, Vertex: c.Epsilon == 0, Run: pool.Run})
+	report := certify.Check(problem, v.Vectors, certify.Options{Epsilon: c.Epsilon, Vertex: c.Epsilon == 0, Unfinished: c.Reason != "", Run: pool.Run})
 	want := results.NewCertificate(problem, report)
 	if v.Vectors.Integer != nil || v.Vectors.IntegerAssignment != nil {
 		whole, err := certify.CheckInteger(problem, v.Vectors, report.Bound)
