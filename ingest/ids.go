@@ -64,7 +64,7 @@ func (c *converter) readIntegers(field int, as IDType) (unsigned bool, err error
 		case column.Decimal:
 			n, err = c.decimalID(i)
 		default:
-			n, err = c.textID(i, field, as)
+			n, err = c.textID(i, field, &as)
 		}
 		if err != nil {
 			return false, err
@@ -105,7 +105,7 @@ func (c *converter) decimalID(i int) (column.Integer, error) {
 	return n, nil
 }
 
-func (c *converter) textID(i, field int, as IDType) (column.Integer, error) {
+func (c *converter) textID(i, field int, as *IDType) (column.Integer, error) {
 	cell := c.raw.Bytes(i)
 	n, plain, ok := column.ParseInteger(cell, c.in.Type.Edition)
 	switch {
@@ -124,8 +124,7 @@ func (c *converter) textID(i, field int, as IDType) (column.Integer, error) {
 		return n, c.errorf(i, "has the string id %.60q, but %s has integer ids, and those never match; correct it, or cast the integers to strings",
 			cell, as.where)
 	}
-	as.odd = fmt.Sprintf("%s: column %q has %.60q", c.batch.Place(i), c.in.Name, cell)
-	return n, &StringIDsError{field, as}
+	return n, &StringIDsError{field, as.AsStrings(fmt.Sprintf("%s: column %q has %.60q", c.batch.Place(i), c.in.Name, cell))}
 }
 
 func (c *converter) missingID(i int, cell []byte) error {

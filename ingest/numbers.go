@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 
@@ -141,6 +142,9 @@ func (c *converter) readNumbers(field Field) (err error) {
 				c.floats[i], err = c.readNumber(i, field)
 			}
 		}
+		if err == nil && c.edition == column.Latest && typ.Kind != column.Decimal && (typ.Kind != column.Text || typ.Notation == column.LikelyPoint) {
+			err = c.checkMarks()
+		}
 	}
 	for i := 0; i < raw.Len && err == nil && (len(raw.Nulls) > 0 || typ.Kind == column.Null); i++ {
 		if typ.Kind == column.Null || raw.Nulls[i] {
@@ -167,24 +171,30 @@ func (c *converter) readNumber(i int, field Field) (float64, error) {
 	if err != nil {
 		return 0, c.errorf(i, "has %.60q, which %v", cell, err)
 	}
-	if notation == column.LikelyPoint && len(cell) > len("1,") && c.edition == column.Latest {
-		return value, c.checkMarks(i, cell)
-	}
 	return value, nil
 }
 
 // checkMarks refuses a column that turns out to have decimal commas, beside points that were taken for decimal marks.
-func (c *converter) checkMarks(i int, cell []byte) error {
-	switch {
-	case c.thousands == "" && column.MayBeThousands(cell):
-		c.thousands = string(cell)
-	case c.comma == "" && bytes.IndexByte(cell, ',') >= 0 && column.NotationOf(cell) == column.Comma:
-		c.comma = string(cell)
-	}
-	if c.thousands == "" || c.comma == "" {
+func (c *converter) checkMarks() error {
+	text := cmp.Or(c.raw.Dict, c.raw).Data
+	if (c.thousands != "" || bytes.IndexByte(text, '.') < 0) && bytes.IndexByte(text, ',') < 0 {
 		return nil
 	}
-	return c.errorf(i, "has both %q and %q, so its points may separate thousands; write decimal points and no thousands separators", c.thousands, c.comma)
+	for i := range c.raw.Len {
+		if c.raw.IsNull(i) {
+			continue
+		}
+		switch cell := c.raw.Bytes(i); {
+		case c.thousands == "" && column.MayBeThousands(cell):
+			c.thousands = string(cell)
+		case c.comma == "" && bytes.IndexByte(cell, ',') >= 0 && column.NotationOf(cell) == column.Comma:
+			c.comma = string(cell)
+		}
+		if c.thousands != "" && c.comma != "" {
+			return c.errorf(i, "has both %q and %q, so its points may separate thousands; write decimal points and no thousands separators", c.thousands, c.comma)
+		}
+	}
+	return nil
 }
 
 func (c *converter) null(i int, field Field) (float64, error) {

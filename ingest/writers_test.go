@@ -115,6 +115,8 @@ func TestThousands(t *testing.T) {
 		return "col\tcost\tnote\n1\t1.200\t" + note + "\n2\t950\tn/a\n3\t12.500\tsee above\n"
 	}
 	costs := colFields[:2]
+	spelled := recordOf(columnOf(t, "col", types.Int64, "[1, 2, 3]"), columnOf(t, "upper", binary.String, `["14,50", null, "1.200"]`))
+	expectFormats(t, inAllFormats(t, spelled), colFields, "refused: row 3 & thousands")
 	runTexts(t, []textCase{
 		{name: "euros", text: tabs("14,50 €"), fields: costs, want: "1 1200; 2 950; 3 12500"},
 		{name: "euros first", text: tabs("€1.014,50"), fields: costs, want: "1 1200; 2 950; 3 12500"},

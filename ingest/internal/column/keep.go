@@ -91,7 +91,7 @@ func (v *Vector) pick(from *Vector, runs []run) {
 		for _, r := range runs {
 			for i := r.lo; i < r.hi; i++ {
 				if v.AppendBytes(from.Bytes(i)); from.IsLiteral(i) {
-					v.MarkLiteral()
+					v.MarkLiteral(v.Len - 1)
 				}
 			}
 		}

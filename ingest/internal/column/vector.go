@@ -103,9 +103,9 @@ func (v *Vector) IsNull(i int) bool { return len(v.Nulls) > 0 && v.Nulls[i] }
 // IsLiteral reports whether value i is marked Literal.
 func (v *Vector) IsLiteral(i int) bool { return i < len(v.Literal) && v.Literal[i] }
 
-// MarkLiteral marks the last value.
-func (v *Vector) MarkLiteral() {
-	v.Literal = append(append(v.Literal, make([]bool, v.Len-1-len(v.Literal))...), true)
+// MarkLiteral marks value i, which comes after all that are marked.
+func (v *Vector) MarkLiteral(i int) {
+	v.Literal = append(append(v.Literal, make([]bool, i-len(v.Literal))...), true)
 }
 
 // Bytes returns value i of a vector that is InBytes or InDict.

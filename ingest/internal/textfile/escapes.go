@@ -92,16 +92,16 @@ func (s *scanner) unescapeQuoted(line []byte) []byte {
 	return line
 }
 
-// cellsOrEscapes is cells for a line with the file's first backslash, which may come long after its start.
-func (f *file) cellsOrEscapes(s *scanner, line []byte) ([][]byte, error) {
+// cellsIfEscaped is for the line with the file's first backslash, which may come long after its start.
+// If escapes make a row of it they hold from then on, and otherwise it returns nil.
+func (f *file) cellsIfEscaped(s *scanner, line []byte) [][]byte {
 	first := s.line
-	s.sawBackslash = bytes.Count(line, []byte(`\`)) > bytes.Count(line, []byte(`\N`))
-	cells, err := f.cells(s, line)
-	for way := inQuotes; way <= everywhere && err != nil && s.sawBackslash && s.line == first; way++ {
-		s.escapes = way
-		if cells, err := f.cells(s, line); err == nil {
-			return cells, nil
+	for s.escapes = inQuotes; s.escapes <= everywhere && s.line == first; s.escapes++ {
+		cells, err := s.split(line)
+		if cells, err = f.check(s, cells, err); err == nil {
+			return cells
 		}
 	}
-	return cells, err
+	s.escapes = noEscapes
+	return nil
 }

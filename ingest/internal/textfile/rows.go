@@ -24,8 +24,8 @@ func (f *file) read(s *scanner, columns []int, emit func(*column.Rows) error) er
 					return err
 				}
 			}
-			if len(b.literal)+len(s.literal) > 0 {
-				b.literal = s.literal
+			if len(s.literal) > 0 {
+				b.markNext(s.literal)
 			}
 			if err := b.add(cells, s.line, emit); err != nil {
 				return err
@@ -48,8 +48,6 @@ type batch struct {
 	columns []int
 	rows    column.Rows
 	size    int
-	// literal is the scanner's, for the row at hand.
-	literal []int
 }
 
 func newBatch(columns []int) *batch {
@@ -70,16 +68,20 @@ func (b *batch) add(cells [][]byte, line int64, emit func(*column.Rows) error) e
 		b.rows.Vectors[i].AppendBytes(cells[c])
 		b.size += len(cells[c])
 	}
-	for _, c := range b.literal {
-		if i := slices.Index(b.columns, c); i >= 0 {
-			b.rows.Vectors[i].MarkLiteral()
-		}
-	}
 	b.rows.Lines = append(b.rows.Lines, line)
 	if b.rows.Len++; b.rows.Len < column.BatchRows && b.size < column.PieceBytes {
 		return nil
 	}
 	return b.flush(emit)
+}
+
+// markNext marks some cells of the row that is about to be added as literal.
+func (b *batch) markNext(cells []int) {
+	for _, c := range cells {
+		if i := slices.Index(b.columns, c); i >= 0 {
+			b.rows.Vectors[i].MarkLiteral(b.rows.Len)
+		}
+	}
 }
 
 func (b *batch) flush(emit func(*column.Rows) error) error {
@@ -117,18 +119,15 @@ func (f *file) next(s *scanner, isComment func(line []byte) (bool, error)) ([][]
 				continue
 			}
 		}
-		var cells [][]byte
 		first := s.line
-		if s.hasBackslash && !s.sawBackslash && s.escapes == noEscapes && f.edition == column.Latest {
-			cells, err = f.cellsOrEscapes(s, line)
-		} else {
-			cells, err = f.cells(s, line)
-		}
-		if err != nil && s.line == first && f.edition == column.Latest {
-			cells, err = f.mend(s, whole, err)
-		}
-		if err != nil {
-			return nil, err
+		cells, err := s.split(line)
+		if err != nil || len(cells) != len(f.names) || len(cells[0]) == 0 || s.hasBackslash {
+			if cells, err = f.check(s, cells, err); s.line == first && f.edition == column.Latest {
+				cells, err = f.mend(s, whole, cells, err)
+			}
+			if err != nil {
+				return nil, err
+			}
 		}
 		if cells != nil && !f.repeatsHeader(cells) {
 			s.rows++
@@ -147,9 +146,8 @@ func (f *file) isAside(s *scanner, line []byte, isComment func(line []byte) (boo
 	return f.isFraming(s, line)
 }
 
-// cells splits a row. It returns nil for one that is blank.
-func (f *file) cells(s *scanner, line []byte) ([][]byte, error) {
-	cells, err := s.split(line)
+// check holds what splitting has given against the table's width. It returns nil for a blank row.
+func (f *file) check(s *scanner, cells [][]byte, err error) ([][]byte, error) {
 	switch {
 	case err != nil || isBlank(cells):
 		return nil, err
@@ -170,8 +168,21 @@ func (f *file) widthError(s *scanner, cells [][]byte) error {
 	return fmt.Errorf("line %d has %d cells where the table has %d; %s", s.line, len(cells), len(f.names), fix)
 }
 
-// mend takes a second look at a line that is no row as it stands. It returns nil for a footer.
-func (f *file) mend(s *scanner, line []byte, failure error) ([][]byte, error) {
+// mend takes a second look at a line that may be no row as it stands. It returns nil for a footer.
+func (f *file) mend(s *scanner, line []byte, cells [][]byte, failure error) ([][]byte, error) {
+	if first := s.line; s.hasBackslash && !s.sawBackslash && s.escapes == noEscapes {
+		s.sawBackslash = bytes.Count(line, []byte(`\`)) > bytes.Count(line, []byte(`\N`))
+		if failure != nil && s.sawBackslash {
+			if cells := f.cellsIfEscaped(s, s.skipBlanks(line)); cells != nil {
+				return cells, nil
+			} else if s.line != first {
+				return nil, failure
+			}
+		}
+	}
+	if failure == nil {
+		return cells, nil
+	}
 	if framing, err := f.isFraming(s, s.skipBlanks(line)); framing {
 		return nil, err
 	}
