@@ -26,10 +26,11 @@ func (d *Dictionary) Fit(wanted arrow.DataType) arrow.DataType {
 }
 
 func (d *Dictionary) fitStrings(wanted arrow.DataType) arrow.DataType {
+	isTime := IsTime(wanted)
 	for _, list := range d.text {
 		for i := range len(list.ends) - 1 {
 			id := list.at(i)
-			if IsTime(wanted) {
+			if isTime {
 				if _, held := ticksOf(id, wanted); !held {
 					return arrow.BinaryTypes.String
 				}

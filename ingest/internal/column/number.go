@@ -96,7 +96,7 @@ func AmountNotation(cell []byte) (notation Notation, sure bool) {
 // MayBeThousands reports whether a cell is the likes of 1.200.
 func MayBeThousands(cell []byte) bool {
 	point := len(cell) - len(".200")
-	return point > 0 && cell[point] == '.' && groupedWithComma.Match(cell)
+	return point > 0 && cell[point] == '.' && cell[0] != '0' && groupedWithComma.Match(cell)
 }
 
 func parseWithPoint(cell []byte) (float64, bool) {

@@ -52,8 +52,10 @@ func (l *layout) weighNumberedHeader(o opening, hints Hints) {
 		l.doubt = fmt.Errorf("%s is pandas' header for an index and columns without names; list them all with names: [...]", line)
 	case indexed, isSpelledOtherwise(rest, len(numbers)):
 		l.skip, l.warnings = top.last, append(l.warnings, line+" is skipped as pandas' header; to be sure of the columns, put their names in its place")
-	case len(numbers) > 2 && l.delimiter != blanks, isOutOfPlace(top, rest, len(hints.Keys)):
+	case isOutOfPlace(top, rest, len(hints.Keys)):
 		l.doubt = fmt.Errorf("%s could be a header or a row; %s", line, fix)
+	case l.positional && l.delimiter != blanks && (len(numbers) > 2 || len(hints.Keys) < 2 || !leadsEdges(rest)):
+		l.doubt = fmt.Errorf("%s could be a header or a row; %s, or list the columns with names: [...]", line, fix)
 	case len(numbers) > 2 || l.delimiter == ',' || l.delimiter == ';':
 		l.warnings = append(l.warnings, line+" is read as a row; "+fix)
 	}
@@ -76,6 +78,18 @@ func isSpelledOtherwise(rows []record, width int) bool {
 		}
 	}
 	return false
+}
+
+// leadsEdges reports whether 0,1 looks like the first of these edges: they have the id 0 too, or carry on a path.
+func leadsEdges(rest []record) bool {
+	isPath := true
+	for i, r := range rest {
+		if slices.Contains(r.cells, "0") {
+			return true
+		}
+		isPath = isPath && slices.Equal(r.cells[:r.width()], []string{strconv.Itoa(i + 1), strconv.Itoa(i + 2)})
+	}
+	return isPath
 }
 
 // isOutOfPlace reports whether the first line's ids come again, or alone break the order of the rest.

@@ -41,7 +41,7 @@ func findAttributed(start []byte, hints Hints) *attributed {
 		return nil
 	}
 	a := &attributed{delimiter: line[at[2]], newline: s.newline, wanted: append([]string{weightKey}, hints.Wanted...)}
-	if s.delimiter = a.delimiter; a.delimiter != blanks && len(s.splitPlain(line[:at[0]])) != 2 {
+	if s.delimiter = a.delimiter; a.delimiter != blanks && len(hints.Names) > 2 && len(s.splitPlain(line[:at[0]])) != 2 {
 		return nil
 	}
 	for ; err == nil; line, err = nextEdge(s) {
@@ -82,7 +82,7 @@ func splitEdge(s *scanner, line []byte, visit func(key, value []byte)) (ids [][]
 			return ids, nil
 		}
 	}
-	return nil, fmt.Errorf("line %d is not two ids and a dict of attributes, like NetworkX's lines above it; "+
+	return nil, fmt.Errorf("line %d is not two ids and a dict of attributes, as in NetworkX's edge lists; "+
 		"correct it, or write the edges with to_pandas_edgelist", s.line)
 }
 
