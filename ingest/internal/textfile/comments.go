@@ -45,7 +45,7 @@ func (f *file) fitsColumns(cells [][]byte, line []byte) bool {
 
 // isLabel reports whether a line starts as #Nodes: 5 does, or is the column's name or a remark above the rows.
 func (f *file) isLabel(s *scanner, cells [][]byte) bool {
-	word := cells[0][1:]
+	word := bytes.TrimPrefix(cells[0], []byte("#"))
 	return bytes.HasSuffix(word, []byte(":")) || bytes.Contains(word, []byte("=")) || column.Fold(string(word)) == column.Fold(f.names[0]) ||
 		s.rows == 0 && (f.delimiter == blanks || len(cells) == 1)
 }

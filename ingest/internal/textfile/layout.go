@@ -274,6 +274,7 @@ func (l *layout) useNames(o opening, hints Hints) error {
 	top := o.records[0]
 	if slices.EqualFunc(top.cells, l.names, func(a, b string) bool { return column.Fold(a) == column.Fold(b) }) {
 		l.takeHeader(o, 0)
+		l.names = hints.Names // Results are keyed by this spelling.
 		return nil
 	}
 	if top.width() > len(l.names) || len(top.cells) < len(l.names) {

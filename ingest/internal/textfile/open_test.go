@@ -45,6 +45,14 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
+func TestNamesOutweighAHeaderThatRepeatsThem(t *testing.T) {
+	hints := edges
+	hints.Names = hints.Keys
+	if file, err := textfile.Open(columntest.Source("ROW,Col\n1,2\n"), hints); err != nil || file.Columns[0].Name != "row" || file.Rows != 1 {
+		t.Errorf("got %+v, %v", file, err)
+	}
+}
+
 // FuzzOpen holds reading to the count of rows that opening has promised.
 func FuzzOpen(f *testing.F) {
 	for text := range layouts {
