@@ -1,6 +1,6 @@
 // Package whole turns the answer to an LP into a whole-number plan.
 //
-// A problem becomes a model (model.go, or sourcing.go for siting) and gets a quick plan, in a few passes.
+// A problem becomes a model (model.go, or siting.go) and gets a quick plan, in a few passes.
 // policy.go says which searches then try to better it. schedule.go gives them turns until the plan meets the
 // bound, they stall or their counted work is spent.
 package whole

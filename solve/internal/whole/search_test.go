@@ -97,6 +97,32 @@ func TestMergeBeatsBothPlans(t *testing.T) {
 	}
 }
 
+func TestSiteMergeBeatsBothPlans(t *testing.T) {
+	gained := false
+	for _, p := range []*lp.FacilityLocation{gen.FacilityLocation(50000, 1), gen.Siting(50000, 1)} {
+		g := &siteGuide{siteModel: newSiteModel(p), y: slices.Repeat([]float64{0.2}, len(p.Open))}
+		g.readPrices(p, make([]float64, p.Pairs.Cols()))
+		g.link(p, openingsInReach)
+		rng := newRand(1, 1)
+		anneal := func(s *sourcing, work int64) plan {
+			s.work = 0
+			return annealing{descent{s, g.firstWeight}, g.appeal, rng}.run(attempt{meter: newMeter(t.Context(), work)})
+		}
+		base := anneal(g.roundOpenings(rng), 3e6)
+		for range 20 {
+			a, b := anneal(g.restore(base), 3e5), anneal(g.restore(base), 3e5)
+			merged, best := g.merge(a, b), min(a.value, b.value)
+			if !closeTo(merged.value, valueOf(p, g.vectors(merged))) || merged.value > best {
+				t.Fatalf("%v and %v merged into %v, which is worse or untrue", a.value, b.value, merged.value)
+			}
+			gained = gained || !closeTo(merged.value, best)
+		}
+	}
+	if !gained {
+		t.Error("no merge was better than both its plans")
+	}
+}
+
 func TestFloor(t *testing.T) {
 	for _, c := range []struct {
 		costs        []float64

@@ -3,59 +3,14 @@ package whole
 import (
 	"math"
 	"slices"
-
-	"github.com/batchlp/batchlp/solve/internal/method/siting"
-	"github.com/batchlp/batchlp/solve/lp"
 )
 
 // leftOut stands for the facility of a client that has none.
 const leftOut = -1
 
-// fitMargin lets a load that fills a capacity exactly pass it by its rounding.
-const fitMargin = 1 + 1e-12
-
-// mostCost keeps the cost of a pair finite, as only a client that is missed may cost +Inf.
-const mostCost = 1e290
-
-// sourcingProblem is facility location with any of its optional fields, in whole numbers: each client has a
-// single source, or is left out.
-type sourcingProblem struct {
-	*network
-	// By client. leaving is the weighted penalty.
-	demand, leaving []float64
-	// By facility. lower and upper are whole.
-	capacity, lower, upper []float64
-	count                  float64
-	// needed is the demand of the clients that must be served.
-	needed float64
-}
-
-// newSourcingProblem returns nil if no whole openings lie within the bounds and the count.
-func newSourcingProblem(p *lp.FacilityLocation) *sourcingProblem {
-	q := &sourcingProblem{count: math.Inf(1)}
-	if p.MaxOpen > 0 {
-		q.count = float64(p.MaxOpen)
-	}
-	for i := range p.Pairs.Cols() {
-		q.demand, q.leaving = append(q.demand, p.DemandAt(i)), append(q.leaving, siting.LeavingCost(p, i))
-		if math.IsInf(q.leaving[i], 1) {
-			q.needed += q.demand[i]
-		}
-	}
-	fixed := 0.0
-	for j := range p.Open {
-		lower, upper := math.Ceil(p.LowerAt(j)), math.Floor(p.UpperAt(j))
-		if fixed += lower; lower > upper || fixed > q.count {
-			return nil
-		}
-		q.capacity, q.lower, q.upper = append(q.capacity, p.CapacityAt(j)*fitMargin), append(q.lower, lower), append(q.upper, upper)
-	}
-	return q
-}
-
 // sourcing is the state of a local search. Within a move, facilities may be overloaded.
 type sourcing struct {
-	*sourcingProblem
+	*siteModel
 	clients []sourced
 	depots  []depot
 	// cost leaves out the clients that must be served and are not, which missing counts.
@@ -99,10 +54,10 @@ type resizing struct {
 }
 
 // newSourcing starts with those openings and every client left out.
-func (q *sourcingProblem) newSourcing(units []float64) *sourcing {
+func (q *siteModel) newSourcing(units []float64) *sourcing {
 	n := len(q.demand)
 	s := &sourcing{
-		sourcingProblem: q, clients: make([]sourced, n), depots: make([]depot, len(q.lower)),
+		siteModel: q, clients: make([]sourced, n), depots: make([]depot, len(q.lower)),
 		pinned: leftOut, costHere: slices.Repeat([]float64{math.Inf(1)}, n),
 	}
 	for i, cost := range q.leaving {
@@ -232,7 +187,7 @@ func (s *sourcing) plan() plan {
 }
 
 // restore is the inverse of plan. It leaves out a client whose pair the network lacks.
-func (q *sourcingProblem) restore(p plan) *sourcing {
+func (q *siteModel) restore(p plan) *sourcing {
 	s := q.newSourcing(p.x[:len(q.lower)])
 	for i, site := range p.x[len(q.lower):] {
 		choices := q.choices(int32(i))

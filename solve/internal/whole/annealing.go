@@ -16,11 +16,25 @@ const (
 	draws = 30
 )
 
+// annealer anneals a siting model, from the best plan or a new rounding of the LP's openings.
+type annealer struct{ *siteGuide }
+
+func (g annealer) take(t turn) bool {
+	t.attempt(func(at attempt) plan {
+		s := g.restore(at.best)
+		if at.afresh() {
+			s = g.roundOpenings(at.rng)
+		}
+		s.work = 0
+		return annealing{descent{s, g.firstWeight}, g.appeal, at.rng}.run(at)
+	})
+	return true
+}
+
 // annealing is a local search in which a move opens and shuts a few facilities around a client, or forces
 // the client elsewhere, and then descends.
 type annealing struct {
 	descent
-	// appeal is the chance that a facility, once drawn, is opened.
 	appeal []float64
 	rng    *rand.Rand
 }

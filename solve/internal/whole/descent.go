@@ -13,7 +13,6 @@ const (
 // That price rises only where a facility stays overloaded, which pushes its excess along chains of full ones.
 type descent struct {
 	*sourcing
-	// firstWeight is the price of a unit of overload at first.
 	firstWeight float64
 }
 
@@ -163,6 +162,7 @@ func (s descent) improveClient(i int32, swaps bool) bool {
 // rehouse gives client i to its best open facility, surcharge included, or else leaves it out.
 func (s descent) rehouse(i int32) {
 	best, least := link{s.leaving[i], leftOut}, s.leaving[i]
+	s.work += 10 // Its pairs are seldom in the cache.
 	for _, l := range s.choices(i) {
 		if s.work++; l.cost >= least {
 			break
