@@ -26,23 +26,20 @@ func (g trees) take(t turn) bool {
 	}
 	r, completeCore := g.coreRegion(t.best, depth<<t.number)
 	r.crossed()
-	var searched [lanes]*tree
+	var complete, reachedBottom [lanes]bool
 	t.attempt(func(at attempt) plan {
 		tree := r.newTree(r.narrow(g.x), gather(g.y, r.rows), at.floor.under(at.best.value), at.floor.step, at.rng, at.meter)
-		tree.pace, searched[at.lane] = briskPace*float64(at.lane), tree
-		if tree.search(); tree.best != nil {
+		tree.pace = briskPace * float64(at.lane)
+		tree.search()
+		if complete[at.lane], reachedBottom[at.lane] = tree.complete(), tree.passes > 0; tree.best != nil {
 			return g.plan(r.widen(tree.best))
 		}
 		return g.complete(r.widen(tree.last))
 	})
-	reachedBottom := false
-	for _, tree := range searched {
-		if tree.complete() && completeCore && t.best.broken == 0 {
-			t.offerBound(t.best.value)
-		}
-		reachedBottom = reachedBottom || tree.passes > 0
+	if slices.Contains(complete[:], true) && completeCore && t.best.broken == 0 {
+		t.offerBound(t.best.value)
 	}
-	return reachedBottom
+	return slices.Contains(reachedBottom[:], true)
 }
 
 // tree is a branch-and-bound search of a region, by limited discrepancy (Harvey and Ginsberg): it dives by

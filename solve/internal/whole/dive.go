@@ -21,8 +21,9 @@ type rebuilding struct{ *guide }
 
 func (g rebuilding) take(t turn) bool {
 	const leastFreed, mostFreed, passes = 0.1, 0.7, 8
+	core, _ := g.core(t.best, usualDepth)
 	t.attempt(func(at attempt) plan {
-		best, core := at.best, g.variedCore(at)
+		best := at.best
 		for !at.floor.reached(best.value) && at.spend(passes*g.size()+setupWork) {
 			freed := leastFreed + (mostFreed-leastFreed)*at.rng.Float64()
 			d := g.newDraft(nil)
@@ -36,13 +37,6 @@ func (g rebuilding) take(t turn) bool {
 		return best
 	})
 	return true
-}
-
-// variedCore takes several depths in turn: a shallow core is searched faster, and a deep one misses less.
-func (g *guide) variedCore(at attempt) []float64 {
-	depths := [...]int{usualDepth, 2 * usualDepth, usualDepth/2 + 1, 4 * usualDepth}
-	core, _ := g.core(at.best, depths[(at.turn+at.lane)%len(depths)])
-	return core
 }
 
 // dive finishes a draft from the core's columns. It settles those that the LP favours most, solves the

@@ -35,15 +35,17 @@ func (m *model) region(base, extra []float64) *region {
 			}
 		}
 	}
+	// The rows that stay overwrite the front of fall and rise with their bounds, which saves two vectors.
 	position := slices.Repeat([]int32{-1}, len(m.lower))
+	r.rows, r.lower, r.upper = make([]int32, 0, len(fall)), fall[:0], rise[:0]
 	for i, total := range totals(m.a, base) {
-		lower, upper := m.lower[i]-total, m.upper[i]-total
-		if lower <= fall[i] {
+		lower, upper, least, most := m.lower[i]-total, m.upper[i]-total, fall[i], rise[i]
+		if lower <= least {
 			lower = math.Inf(-1)
 		}
-		if rise[i] > fall[i] && (lower > fall[i] || upper < rise[i]) {
+		if most > least && (lower > least || upper < most) {
 			position[i], r.rows = int32(len(r.rows)), append(r.rows, int32(i))
-			r.lower, r.upper = append(r.lower, min(lower, rise[i])), append(r.upper, max(upper, fall[i]))
+			r.lower, r.upper = append(r.lower, min(lower, most)), append(r.upper, max(upper, least))
 		}
 	}
 	r.cost, r.room = gather(m.cost, r.cols), gather(extra, r.cols)

@@ -16,8 +16,9 @@ const (
 type weighting struct{ *guide }
 
 func (g weighting) take(t turn) bool {
+	core, _ := g.core(t.best, usualDepth)
 	t.attempt(func(at attempt) plan {
-		from, core := at.best, g.variedCore(at)
+		from := at.best
 		if at.turn == 0 || at.afresh() {
 			// The dive may use all the work, as an unfinished one is of little use, but pays only half.
 			m := newMeter(at.ctx, at.left)
