@@ -162,7 +162,6 @@ func (s descent) improveClient(i int32, swaps bool) bool {
 // rehouse gives client i to its best open facility, surcharge included, or else leaves it out.
 func (s descent) rehouse(i int32) {
 	best, least := link{s.leaving[i], leftOut}, s.leaving[i]
-	s.work += 10 // Its pairs are seldom in the cache.
 	for _, l := range s.choices(i) {
 		if s.work++; l.cost >= least {
 			break

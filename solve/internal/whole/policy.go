@@ -20,10 +20,11 @@ const (
 type shape int
 
 const (
-	twoSided shape = iota
-	covering       // nothing is negative, and no row has an upper bound
-	packing        // no entry is negative, no cost is positive, and no row has a lower bound
-	sites          // facility location
+	twoSided     shape = iota
+	covering           // nothing is negative, and no row has an upper bound
+	packing            // no entry is negative, no cost is positive, and no row has a lower bound
+	plainSites         // facility location with only costs and weights
+	limitedSites       // facility location with any of its other fields
 )
 
 // traits is all that the choice of searches rests on.
@@ -70,8 +71,11 @@ const (
 func choose(t traits) (searches []allotment, budget int64) {
 	work := max(min(smallPasses*t.size, usualWork), leastPasses*t.size, 1)
 	turns := min(max(mostTurns*usualWork/work, fewestTurns), mostTurns)
-	if t.shape == twoSided {
+	switch t.shape {
+	case twoSided:
 		work *= twoSidedFactor
+	case plainSites: // With no overloads to push about, a move is over sooner.
+		work /= 2
 	}
 	work = max(work/t.sharedBy, 2)
 
@@ -80,7 +84,7 @@ func choose(t traits) (searches []allotment, budget int64) {
 		searches = []allotment{{vertexMethod, unlimited, 1}}
 	case t.shape == twoSided: // Trees need a vertex, and chains need true prices.
 		searches = []allotment{{vertexMethod, work, 1}}
-	case t.shape != sites: // Rough prices are enough to pick a core, and far cheaper.
+	case t.shape == covering || t.shape == packing: // Rough prices are enough to pick a core, and far cheaper.
 		searches = []allotment{{pricingMethod, 2 * work, 1}}
 	}
 	switch t.shape {
@@ -90,7 +94,7 @@ func choose(t traits) (searches []allotment, budget int64) {
 	case covering, packing:
 		// Weighting suits a weak LP, and rebuilding a large model with varied costs.
 		searches = append(searches, allotment{weightingMethod, work, 2}, allotment{rebuildingMethod, work, 2})
-	case sites:
+	case plainSites, limitedSites:
 		// Annealing has no rival to hand over to, and its turns vary much.
 		searches = append(searches, allotment{annealingMethod, work, 3})
 	}

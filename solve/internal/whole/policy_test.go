@@ -19,7 +19,8 @@ func TestTheSearchesForEachModel(t *testing.T) {
 		{packing, true, vertexMethod, true, oneSided},
 		{twoSided, false, vertexMethod, false, bothSides},
 		{twoSided, true, vertexMethod, true, bothSides},
-		{sites, false, annealingMethod, false, nil},
+		{plainSites, false, annealingMethod, false, nil},
+		{limitedSites, false, annealingMethod, false, nil},
 	} {
 		searches, _ := choose(traits{c.shape, c.network, 1000, 1})
 		var rest []method
@@ -43,7 +44,8 @@ func TestTheWorkForEachSize(t *testing.T) {
 		{traits{covering, false, 3e6, 1}, 120e6, 9},
 		{traits{covering, false, 3e6 + 1, 1}, 120e6 + 40, 8},
 		{traits{covering, false, 1e10, 1}, 4e11, 6},
-		{traits{sites, false, 1e6, 1}, 120e6, 9},
+		{traits{plainSites, false, 1e6, 1}, 60e6, 9},
+		{traits{limitedSites, false, 1e6, 1}, 120e6, 9},
 		{traits{twoSided, false, 1e6, 1}, 960e6, 9},
 		{traits{twoSided, false, 1e6, 8}, 120e6, 9},
 		{traits{twoSided, false, 0, 8}, 2, 9},

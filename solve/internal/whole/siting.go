@@ -73,6 +73,10 @@ func roundSiting(ctx context.Context, p *lp.FacilityLocation, y, v []float64, op
 	}
 	g := &siteGuide{siteModel: q, y: y}
 	s := newScheduler(g, plan{broken: math.MaxInt}, g.readPrices(p, v), options)
+	shape := limitedSites
+	if siting.Extension(p) == "" {
+		shape = plainSites
+	}
 	// The far pairs come in only where the near ones give no plan at all.
 	for _, reach := range [...]float64{openingsInReach, math.Inf(1)} {
 		complete := g.link(p, reach)
@@ -80,7 +84,7 @@ func roundSiting(ctx context.Context, p *lp.FacilityLocation, y, v []float64, op
 			break
 		}
 		s.offer(g.roundOpenings(s.seeds).plan())
-		if best := s.run(ctx, traits{shape: sites, size: p.Pairs.Nonzeros() + int64(len(s.best.x)), sharedBy: 1}); best.broken == 0 {
+		if best := s.run(ctx, traits{shape: shape, size: p.Pairs.Nonzeros() + int64(len(s.best.x)), sharedBy: 1}); best.broken == 0 {
 			return q.vectors(best), nil
 		}
 		if complete {
