@@ -16,7 +16,8 @@ const (
 type weighting struct{ *guide }
 
 func (g weighting) take(t turn) bool {
-	core, _ := g.core(t.best, usualDepth)
+	// A shallow core is searched faster, and a deep one misses less where the LP is a poor guide.
+	core, _ := g.core(t.best, usualDepth<<min(t.number, 2))
 	t.attempt(func(at attempt) plan {
 		from := at.best
 		if at.turn == 0 || at.afresh() {
