@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 
+	"github.com/batchlp/batchlp/internal/footprint"
 	"github.com/batchlp/batchlp/solve/certify"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -16,7 +17,8 @@ type RoundOptions struct {
 	Seed uint64
 	// Threads does not change the plan, only the time.
 	Threads int
-	// SpareMemory is as in Options. With too little, a problem with both kinds of bound may get a poorer plan, or none.
+	// SpareMemory is as in Options. With too little, a problem with both kinds of bound may get a poorer plan, or none,
+	// and the search uses one thread.
 	SpareMemory int64
 }
 
@@ -79,6 +81,9 @@ func roundFrom(ctx context.Context, problem lp.Problem, result *Result, options 
 	if options.Threads <= 0 {
 		options.Threads = runtime.GOMAXPROCS(0)
 	}
+	if options.SpareMemory > 0 && options.SpareMemory < planMemory(problem) {
+		options.Threads = 1 // A second thread holds as much again.
+	}
 	search := planSearch{problem, result.Vectors, result.Bound, options}
 	run := search.run
 	if problem.Size().Nonzeros > quick {
@@ -89,4 +94,10 @@ func roundFrom(ctx context.Context, problem lp.Problem, result *Result, options 
 		result.Integer, result.IntegerAssignment, result.SearchCutShort = found.Integer, found.IntegerAssignment, found.cutShort
 	}
 	return found.err
+}
+
+func planMemory(problem lp.Problem) int64 {
+	_, siting := problem.(*lp.FacilityLocation)
+	size := problem.Size()
+	return footprint.Plan(siting, size.Nonzeros, int64(size.Rows), int64(size.Cols))
 }
