@@ -19,7 +19,7 @@ const firstRules = 0
 // inherit reports whether c is this job's result under earlier rules, and still answers it. From then on c
 // counts as the same job. That takes the loaded model to tell, as today's rules may read the same files otherwise.
 func (j *job) inherit(ctx context.Context, model *arrowmat.Model, c *results.Certificate) bool {
-	if c == nil || c.Rules >= results.Rules || c.Fingerprint != fingerprint(j.settings, j.plan, c.Rules) {
+	if c == nil || c.Rules >= results.LatestRules() || c.Fingerprint != fingerprint(j.settings, j.plan, c.Rules) {
 		return false
 	}
 	// The first release let rows go over their limits by default, and the second whenever time ran out.

@@ -166,7 +166,7 @@ func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
 	if err := checkAlgorithm(j.settings, j.plan); err != nil || j.settings.Output == "" {
 		return false, err
 	}
-	j.fingerprint = fingerprint(j.settings, j.plan, results.Rules)
+	j.fingerprint = fingerprint(j.settings, j.plan, results.LatestRules())
 	if j.output, err = results.OpenOn(j.ranks, j.store, j.settings.Output); err != nil {
 		return false, err
 	}

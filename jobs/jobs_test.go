@@ -290,7 +290,7 @@ func TestFingerprint(t *testing.T) {
 			t.Errorf("the fingerprint under the rules %d is now %s, so an upgrade would solve every stored job again", rules, got)
 		}
 	}
-	of := func(lines, version string) string { return under(results.Rules, lines, version) }
+	of := func(lines, version string) string { return under(results.LatestRules(), lines, version) }
 	base := of("", "1")
 	for _, lines := range []string{"name: x", "threads: 3", "time_limit: 1s", "memory_limit: 1GiB", "keep: 1", "warm_start: previous", "seed: 1", "epsilon: 1%"} {
 		if of(lines, "1") != base {

@@ -11,9 +11,14 @@ import (
 // Format names the layout of a certificate. Within one format, fields are only ever added.
 const Format = "batchlp.certificate/1"
 
-// Rules is the edition of the rules by which this release reads a job's inputs. A certificate without
+// LatestRules returns the edition of the rules by which this release reads a job's inputs. A certificate without
 // one was written under the first, which ingest.FirstRules reads by, as ingest.SecondRules does by 2.
-const Rules = 3
+func LatestRules() int { return 3 }
+
+// Rules is the second edition.
+//
+// Deprecated: a constant cannot follow the editions. Use LatestRules.
+const Rules = 2
 
 // Certificate states what a result's vectors prove, what they were computed from, and at what cost.
 type Certificate struct {

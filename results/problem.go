@@ -12,7 +12,7 @@ import (
 // For one rank's part it is collective, and describes the whole.
 func NewCertificate(problem lp.Problem, report certify.Report) *Certificate {
 	c := blankCertificate()
-	c.Format, c.Rules, c.Status = Format, Rules, report.Status
+	c.Format, c.Rules, c.Status = Format, LatestRules(), report.Status
 	c.Size, c.Digest = Size(lp.WholeSize(problem)), Digest(problem)
 	c.Objective, c.Bound, c.Gap = Figure(report.Objective), Figure(report.Bound), Figure(report.Gap)
 	c.LowerRatio, c.UpperRatio = Figure(report.LowerRatio), Figure(report.UpperRatio)

@@ -52,7 +52,7 @@ func (v *verifier) news(remarks []string) []string {
 
 // noteDoubtfulSnapshots is for a result that holds for the snapshots that it names, which need not have been the current ones.
 func (v *verifier) noteDoubtfulSnapshots() {
-	if v.Certificate.Rules < results.Rules && len(v.Certificate.Snapshots) > 0 && v.Model != nil {
+	if v.Certificate.Rules < results.LatestRules() && len(v.Certificate.Snapshots) > 0 && v.Model != nil {
 		v.Notes = append(v.Notes, v.news(v.Model.Warnings)...)
 	}
 }

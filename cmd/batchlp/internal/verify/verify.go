@@ -100,7 +100,7 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 	if err != nil {
 		return &v.Verdict, v.rejectIfData(Claims, err)
 	}
-	if v.Certificate.Rules > results.Rules || v.manifest.Kind() == nil {
+	if v.Certificate.Rules > results.LatestRules() || v.manifest.Kind() == nil {
 		v.reject(Claims, "it was written under rules, or for a kind of problem, that this batchlp does not know; verify with the release that wrote it")
 		return &v.Verdict, nil
 	}
@@ -114,7 +114,7 @@ func Output(ctx context.Context, uri string, options Options) (*Verdict, error) 
 	today := v
 	err = today.verify(ctx, ingest.LatestRules)
 	// Where today's rules give the problem that was solved, the editions agree on these inputs.
-	if v.Certificate.Rules == results.Rules || !today.mayHaveMisread(err) {
+	if v.Certificate.Rules == results.LatestRules() || !today.mayHaveMisread(err) {
 		today.noteDoubtfulSnapshots()
 		return &today.Verdict, err
 	}
