@@ -34,7 +34,11 @@ func (g trees) take(t turn) bool {
 		if complete[at.lane], reachedBottom[at.lane] = tree.complete(), tree.passes > 0; tree.best != nil {
 			return g.plan(r.widen(tree.best))
 		}
-		return g.complete(r.widen(tree.last))
+		end := g.complete(r.widen(tree.last))
+		if at.lane == lanes-1 { // The brisk lane gets furthest.
+			g.deadEnd = end.x
+		}
+		return end
 	})
 	if slices.Contains(complete[:], true) && completeCore && t.best.broken == 0 {
 		t.offerBound(t.best.value)

@@ -27,7 +27,11 @@ func (g ejection) take(t turn) bool {
 	const cached, slowest = 250_000, 4
 	t.spend(t.left - t.left/min(1+r.size()/cached, slowest))
 	t.attempt(func(at attempt) plan {
-		c := r.newChains(r.narrow(at.best.x), gather(g.y, r.rows), at.rng, at.meter)
+		from := at.best.x
+		if at.afresh() && g.deadEnd != nil {
+			from = g.deadEnd
+		}
+		c := r.newChains(r.narrow(from), gather(g.y, r.rows), at.rng, at.meter)
 		return g.plan(r.widen(c.search(at.floor)))
 	})
 	return true

@@ -30,6 +30,8 @@ type guide struct {
 	bound float64
 	// atVertex says that x is an optimal vertex.
 	atVertex bool
+	// deadEnd is where a dive of the LP last ended without a plan, if one did. It may be far cheaper than the best plan.
+	deadEnd []float64
 }
 
 // newGuide keeps x and y, and brings them within their bounds.
