@@ -23,13 +23,15 @@ import (
 func exportCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "export",
-		Usage:     "write a job's LP as an MPS file, for other solvers",
-		ArgsUsage: "MANIFEST FILE.mps",
-		Description: `Writes free MPS, with rows and columns named after your ids. A name that ends in .gz is
-gzipped, and - is standard output.
+		Usage:     "write a job's LP as an MPS or LP file, for other solvers",
+		ArgsUsage: "MANIFEST FILE",
+		Description: `Writes the LP format if FILE ends in .lp or .lp.gz, and free MPS otherwise. A name that
+ends in .gz is gzipped, and - is standard output. Rows and columns are named after your
+ids. If the job has round: true, its whole columns are marked.
 
 Examples:
   batchlp export crew/manifest.yaml crew.mps
+  batchlp export crew/manifest.yaml crew.lp
   batchlp export s3://plans/crew/manifest.yaml s3://plans/crew.mps.gz`,
 		Flags: append(manifestFlags(), &cli.BoolFlag{
 			Name: "minimize", Usage: "state a maximum as the minimum of the negated objective, for solvers that ignore OBJSENSE", DisableDefaultText: true,
@@ -39,7 +41,7 @@ Examples:
 }
 
 func exportAction(c *cli.Context) error {
-	args, err := arguments(c, "MANIFEST", "FILE.mps")
+	args, err := arguments(c, "MANIFEST", "FILE")
 	if err != nil {
 		return err
 	}
@@ -56,7 +58,7 @@ func exportAction(c *cli.Context) error {
 		return err
 	}
 	if target == job.Source || slices.ContainsFunc(plan.Objects, func(o ingest.Object) bool { return o.URI == target }) {
-		return fault.Usage.Errorf("%s is part of the job; name another file for the MPS", args[1])
+		return fault.Usage.Errorf("%s is part of the job; name another file to write", args[1])
 	}
 	model, err := plan.Load(c.Context)
 	if err != nil {
@@ -67,7 +69,7 @@ func exportAction(c *cli.Context) error {
 	}
 	options := mps.Options{
 		Title: job.Name, DualID: model.DualID, PrimalID: model.PrimalID,
-		Minimize: c.Bool("minimize"), Negated: job.Model.Negated, Constant: job.Model.Constant,
+		Minimize: c.Bool("minimize"), Negated: job.Model.Negated, Constant: job.Model.Constant, Whole: job.Round,
 	}
 	if sources := model.Rows(arrowmat.SourceDual, new(lp.Vectors)); sources > 0 {
 		options.Sources, options.DualID = sources, func(i int) string {
@@ -77,7 +79,11 @@ func exportAction(c *cli.Context) error {
 			return model.IDs(arrowmat.TargetDual, i-sources)[0]
 		}
 	}
-	write := func(w io.Writer) error { return mps.Write(w, model.Problem, options) }
+	format := mps.Write
+	if mps.IsLPName(args[1]) {
+		format = mps.WriteLP
+	}
+	write := func(w io.Writer) error { return format(w, model.Problem, options) }
 	if args[1] == "-" || args[1] == "/dev/stdout" {
 		return write(c.App.Writer)
 	}

@@ -20,13 +20,15 @@ func TestExportThenImportKeepsTheOptimum(t *testing.T) {
 			if err := jobgen.Write("first", problem, jobgen.Options{IDs: jobgen.Strings}); err != nil {
 				t.Fatal(err)
 			}
-			expectExit(t, 0, "export", "first/manifest.yaml", "model.mps.gz")
-			expectExit(t, 0, "import", "model.mps.gz", "second")
-			first, second := solveFolder(t, "first"), solveFolder(t, "second")
-			// Slack can put an objective past the optimum, but never a bound, so the bounds are compared.
-			a, b := float64(first.Bound), float64(second.Bound)
-			if math.IsNaN(a) != math.IsNaN(b) || math.Abs(a-b) > 0.02*max(a, b) {
-				t.Errorf("the bound was %g and is %g", a, b)
+			first := solveFolder(t, "first")
+			for _, format := range []string{"mps", "lp"} {
+				expectExit(t, 0, "export", "first/manifest.yaml", "model."+format+".gz")
+				expectExit(t, 0, "import", "model."+format+".gz", format)
+				// Slack can put an objective past the optimum, but never a bound, so the bounds are compared.
+				a, b := float64(first.Bound), float64(solveFolder(t, format).Bound)
+				if math.IsNaN(a) != math.IsNaN(b) || math.Abs(a-b) > 0.02*max(a, b) {
+					t.Errorf("the bound was %g and is %g through %s", a, b, format)
+				}
 			}
 		})
 	}
@@ -48,13 +50,44 @@ func TestExportNamesRowsAndColumnsByID(t *testing.T) {
 	}
 }
 
-func TestAllocationComesBackFromMPS(t *testing.T) {
+func TestExportPicksTheFormatByNameAndMarksWholeColumns(t *testing.T) {
+	t.Chdir(t.TempDir())
+	expectExit(t, 0, "init", "covering", ".")
+	manifest, _ := os.ReadFile("manifest.yaml")
+	writeFiles(t, "whole.yaml", string(manifest)+"round: true\n")
+	for file, marks := range map[string]string{"a.lp": "Generals", "a.mps": "INTORG", "a.lp.txt": "INTORG", "a.LP": "INTORG", "lp": "INTORG"} {
+		for job, rounds := range map[string]bool{"manifest.yaml": false, "whole.yaml": true} {
+			expectExit(t, 0, "export", job, file)
+			if text, _ := os.ReadFile(file); strings.Contains(string(text), marks) != rounds {
+				t.Errorf("%s as %s:\n%s", job, file, text)
+			}
+		}
+	}
+}
+
+func TestImportReadsTheLPFormatByName(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const model = "Maximize\n 3 x[a,1] + 2 x[b,1] + 5\nSubject To\n cap[1]: x[a,1] + x[b,1] <= 4\nBounds\n x[a,1] <= 1\nEnd\n"
+	writeFiles(t, "model.lp", model, "model.mps", model)
+	if message := expectExit(t, 65, "import", "model.mps", "job").stderr; !strings.Contains(message, "LP format") {
+		t.Error(message)
+	}
+	expectExit(t, 0, "import", "model.lp", "job")
+	if c := solveFolder(t, "job"); math.Abs(float64(c.ModelObjective)-14) > 0.14 {
+		t.Errorf("the model's objective is %v", c.ModelObjective)
+	}
+}
+
+func TestAllocationComesBackFromEitherFormat(t *testing.T) {
 	t.Chdir(t.TempDir())
 	expectExit(t, 0, "init", "allocation", "first")
-	expectExit(t, 0, "export", "first/manifest.yaml", "model.mps")
-	expectExit(t, 0, "import", "model.mps", "second")
-	if first, second := solveFolder(t, "first"), solveFolder(t, "second"); second.Problem != "allocation" || first.Bound != second.Bound || len(second.Warnings) > 0 {
-		t.Errorf("the bound %v came back as %v, in a job of the kind %s that warns %q", first.Bound, second.Bound, second.Problem, second.Warnings)
+	first := solveFolder(t, "first")
+	for _, format := range []string{"mps", "lp"} {
+		expectExit(t, 0, "export", "first/manifest.yaml", "model."+format)
+		expectExit(t, 0, "import", "model."+format, format)
+		if second := solveFolder(t, format); second.Problem != "allocation" || first.Bound != second.Bound || len(second.Warnings) > 0 {
+			t.Errorf("the bound %v came back as %v, in a job of the kind %s that warns %q", first.Bound, second.Bound, second.Problem, second.Warnings)
+		}
 	}
 }
 

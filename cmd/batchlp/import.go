@@ -20,14 +20,15 @@ import (
 func importCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "import",
-		Usage:     "turn an MPS file into a job",
-		ArgsUsage: "FILE.mps DIR",
-		Description: `Reads free or fixed MPS, gzipped or not, and writes DIR/manifest.yaml with its tables.
-Integer columns are relaxed. A model that is not a positive LP is refused, with the
-first entry that breaks it.
+		Usage:     "turn an MPS or LP file into a job",
+		ArgsUsage: "FILE DIR",
+		Description: `Reads free or fixed MPS, or the LP format if FILE ends in .lp or .lp.gz. Either may be
+gzipped. Writes DIR/manifest.yaml with its tables. Integer columns are relaxed. A model
+that is not a positive LP is refused, with the first entry that breaks it.
 
 Examples:
   batchlp import crew.mps.gz crew
+  batchlp import freight.lp freight
   batchlp run crew/manifest.yaml`,
 		Flags:  append(storageFlags(), replaceFlag()),
 		Action: importAction,
@@ -35,7 +36,7 @@ Examples:
 }
 
 func importAction(c *cli.Context) error {
-	args, err := arguments(c, "FILE.mps", "DIR")
+	args, err := arguments(c, "FILE", "DIR")
 	if err != nil {
 		return err
 	}
@@ -43,7 +44,7 @@ func importAction(c *cli.Context) error {
 	if err := checkJobFolder(c, dir, jobdir.ManifestName); err != nil {
 		return err
 	}
-	model, err := readMPS(c, file)
+	model, err := readModelFile(c, file)
 	if err != nil {
 		return err
 	}
@@ -68,7 +69,7 @@ func importAction(c *cli.Context) error {
 	return nil
 }
 
-func readMPS(c *cli.Context, file string) (*mps.Model, error) {
+func readModelFile(c *cli.Context, file string) (*mps.Model, error) {
 	uri, err := store.Abs(file)
 	if err != nil {
 		return nil, err
@@ -79,7 +80,7 @@ func readMPS(c *cli.Context, file string) (*mps.Model, error) {
 		return nil, err
 	}
 	if object.Size == 0 {
-		return nil, fault.Data.Errorf("%s is empty; give an MPS file", file)
+		return nil, fault.Data.Errorf("%s is empty; give an MPS or LP file", file)
 	}
 	return mps.Read(file, func() (io.ReadCloser, error) { return files.Read(c.Context, object, 0, object.Size) })
 }

@@ -30,7 +30,7 @@ func (m *Model) allocationTables(job *jobdir.Job, p *lp.Linear) bool {
 	}
 	labels, sources := make([]string, len(m.Rows)), 0
 	for i, name := range m.Rows {
-		symbol, label, _ := strings.Cut(name, "[")
+		symbol, label, _ := strings.Cut(m.squared(name), "[")
 		label, closed := strings.CutSuffix(label, "]")
 		switch labels[i] = label; {
 		case closed && label != "" && symbol == "source" && i == sources:
@@ -41,7 +41,7 @@ func (m *Model) allocationTables(job *jobdir.Job, p *lp.Linear) bool {
 	}
 	for j, name := range m.Cols {
 		ends, _ := p.A.Column(j)
-		if len(ends) != 2 || int(ends[0]) >= sources || int(ends[1]) < sources || name != pair("x", labels[ends[0]], labels[ends[1]]) {
+		if len(ends) != 2 || int(ends[0]) >= sources || int(ends[1]) < sources || m.squared(name) != pair("x", labels[ends[0]], labels[ends[1]]) {
 			return false
 		}
 	}
@@ -61,4 +61,12 @@ func (m *Model) allocationTables(job *jobdir.Job, p *lp.Linear) bool {
 		side("sources", "source", 0, sources), side("targets", "target", sources, len(labels)),
 	}
 	return true
+}
+
+// squared gives a name from the LP format the square brackets that it has in MPS.
+func (m *Model) squared(name string) string {
+	if open, closed := strings.CutSuffix(name, ")"); closed && m.fromLP {
+		return strings.Replace(open, "(", "[", 1) + "]"
+	}
+	return name
 }

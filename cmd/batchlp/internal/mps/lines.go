@@ -16,7 +16,7 @@ import (
 const (
 	longestLine = 1 << 16
 	longestName = 255
-	// infinity is the least bound that MPS files use to mean none.
+	// infinity is the least bound that files use to mean none.
 	infinity = 1e20
 )
 
@@ -41,22 +41,17 @@ func errorAt(line int, format string, args ...any) *lineError {
 	return &lineError{line: line, message: fmt.Sprintf(format, args...)}
 }
 
-// lines returns a scanner of the text in r, which may be gzipped.
-func lines(r io.Reader) (*bufio.Scanner, error) {
+// unzipped returns the text in r, which may be gzipped.
+func unzipped(r io.Reader) (io.Reader, error) {
 	buffered := bufio.NewReader(r)
 	magic, err := buffered.Peek(2)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	r = buffered
 	if bytes.Equal(magic, []byte{0x1f, 0x8b}) {
-		if r, err = gzip.NewReader(r); err != nil {
-			return nil, err
-		}
+		return gzip.NewReader(buffered)
 	}
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, longestLine), longestLine)
-	return scanner, nil
+	return buffered, nil
 }
 
 func freeFields(line string) []string {

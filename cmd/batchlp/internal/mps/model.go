@@ -19,6 +19,8 @@ type model struct {
 	// constant is the part of the objective that no column holds.
 	constant float64
 	notes    []string
+	// fromLP says that the file is in the LP format.
+	fromLP bool
 }
 
 type row struct {

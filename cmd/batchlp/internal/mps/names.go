@@ -18,20 +18,20 @@ func labels(n int, id func(int) string) []string {
 	}
 	all := make([]string, n)
 	for k := range all {
-		if all[k] = escape(id(k)); len(all[k]) > longestLabel {
+		if all[k] = escape(id(k), unsafeInMPS); len(all[k]) > longestLabel {
 			all[k] = "#" + strconv.Itoa(k)
 		}
 	}
 	return all
 }
 
-func escape(id string) string {
-	if !strings.ContainsFunc(id, unsafeInName) {
+func escape(id string, unsafe func(rune) bool) string {
+	if !strings.ContainsFunc(id, unsafe) {
 		return id
 	}
 	var out strings.Builder
 	for _, b := range []byte(id) {
-		if unsafeInName(rune(b)) {
+		if unsafe(rune(b)) {
 			fmt.Fprintf(&out, "%%%02X", b)
 		} else {
 			out.WriteByte(b)
@@ -40,7 +40,21 @@ func escape(id string) string {
 	return out.String()
 }
 
-func unsafeInName(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`%,#$'"`, r) }
+func unsafeInMPS(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`%,#$'"`, r) }
+
+func unsafeInLP(r rune) bool { return strings.ContainsRune("+-*/^<>=:;\\[]()`|", r) }
+
+// lpName makes a name that is written in MPS legal in the LP format, where square brackets hold quadratic terms.
+func lpName(name string, position int) string {
+	symbol, ids, ok := strings.Cut(name, "[")
+	if !ok {
+		return name
+	}
+	if name = symbol + "(" + escape(strings.TrimSuffix(ids, "]"), unsafeInLP) + ")"; len(rangePrefix+name) > longestName {
+		return symbol + "#" + strconv.Itoa(position)
+	}
+	return name
+}
 
 // name makes the name of the row or column at a position.
 type name func(position int) string

@@ -38,10 +38,12 @@ type parser struct {
 
 // parse reads a whole file. An error is a *lineError unless it comes from r or from gzip.
 func parse(r io.Reader, fixed bool) (*model, error) {
-	scanner, err := lines(r)
+	r, err := unzipped(r)
 	if err != nil {
 		return nil, err
 	}
+	scanner := bufio.NewScanner(r)
+	scanner.Buffer(make([]byte, longestLine), longestLine)
 	p := &parser{fixed: fixed, rowAt: map[string]int32{}, colAt: map[string]int32{}, sets: map[string]string{}}
 	p.objective = -1
 	// Reading on past ENDATA checks gzip's checksum, and finds a quadratic part kept there.
@@ -81,8 +83,7 @@ func (p *parser) readLine(line string) error {
 	case len(fields) == 0:
 		return nil
 	case len(p.rows) == 0 && p.section == nil && startsLPFormat.MatchString(line):
-		return p.errorf("this is the LP format, not MPS; convert it first, as with `glpsol --lp FILE --check --wfreemps model.mps`, " +
-			"and see that a maximum keeps its OBJSENSE MAX")
+		return p.errorf("this is the LP format, not MPS; give the file a name that ends in .lp, or .lp.gz")
 	case line[0] != ' ' && line[0] != '\t' && p.isHeader(fields):
 		return p.header(strings.ToUpper(fields[0]), fields[1:])
 	case p.ended:

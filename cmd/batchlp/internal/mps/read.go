@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/batchlp/batchlp/internal/fault"
 	"github.com/batchlp/batchlp/solve/lp"
@@ -12,7 +13,7 @@ import (
 
 // Model is a problem read from a file.
 type Model struct {
-	// Title is the file's NAME, which may be empty.
+	// Title is the model's name in the file, which may be empty.
 	Title   string
 	Problem lp.Problem
 	// Rows and Cols name the rows and columns, or the clients and facilities. A graph's vertices are Cols.
@@ -22,13 +23,15 @@ type Model struct {
 	Constant float64
 	// Notes are sentences on how the problem differs from the file, and Warnings on what looks wrong in it.
 	Notes, Warnings []string
+	fromLP          bool
 }
 
-// Read reads free or fixed MPS, gzipped or not. It calls open a second time if the file is not free MPS.
+// Read reads free or fixed MPS and, if path ends in .lp or .lp.gz, the LP format. Any may be gzipped.
+// It calls open once for each format that it tries.
 // A file that is malformed, or does not hold a problem that batchlp solves, is a fault.Data that names
 // path and the line.
 func Read(path string, open func() (io.ReadCloser, error)) (*Model, error) {
-	m, err := parseEither(open)
+	m, err := parseAny(path, open)
 	var result *Model
 	if err == nil {
 		result, err = m.convert()
@@ -42,26 +45,36 @@ func Read(path string, open func() (io.ReadCloser, error)) (*Model, error) {
 	return result, err
 }
 
-// parseEither reports, for a file that is neither, the error of the format that got further.
-func parseEither(open func() (io.ReadCloser, error)) (*model, error) {
-	attempt := func(fixed bool) (*model, error) {
+// IsLPName reports whether a file's name asks for the LP format.
+func IsLPName(path string) bool { return strings.HasSuffix(strings.TrimSuffix(path, ".gz"), ".lp") }
+
+// parseAny reports, for a file in none of the formats, the error of the one that got furthest.
+func parseAny(path string, open func() (io.ReadCloser, error)) (*model, error) {
+	formats := []func(io.Reader) (*model, error){
+		parseLP,
+		func(r io.Reader) (*model, error) { return parse(r, false) },
+		func(r io.Reader) (*model, error) { return parse(r, true) },
+	}
+	if !IsLPName(strings.ToLower(path)) {
+		formats = formats[1:]
+	}
+	var furthest *lineError
+	for _, format := range formats {
 		r, err := open()
 		if err != nil {
 			return nil, err
 		}
-		defer r.Close()
-		return parse(r, fixed)
+		m, err := format(r)
+		r.Close()
+		refusal, ok := errors.AsType[*lineError](err)
+		if !ok {
+			return m, err
+		}
+		if furthest == nil || refusal.line > furthest.line {
+			furthest = refusal
+		}
 	}
-	m, err := attempt(false)
-	asFree, ok := errors.AsType[*lineError](err)
-	if !ok {
-		return m, err
-	}
-	m, err = attempt(true)
-	if asFixed, ok := errors.AsType[*lineError](err); ok && asFixed.line <= asFree.line {
-		return nil, asFree
-	}
-	return m, err
+	return nil, furthest
 }
 
 func (m *model) note(format string, args ...any) {
@@ -100,7 +113,7 @@ func (m *model) convert() (*Model, error) {
 	if m.constant != 0 {
 		m.note("The objective's constant is left out: the model's objective includes a further %g.", m.constant)
 	}
-	result.Title, result.Constant, result.Notes = m.title, m.constant, m.notes
+	result.Title, result.Constant, result.Notes, result.fromLP = m.title, m.constant, m.notes, m.fromLP
 	return result, nil
 }
 
@@ -116,6 +129,18 @@ func (m *model) search(recognise func(*model) (*Model, *lineError)) (*Model, *li
 		}
 	}
 	return result, breach
+}
+
+func (m *model) noteIntegers() {
+	integers := 0
+	for j := range m.cols {
+		if m.cols[j].integer {
+			integers++
+		}
+	}
+	if integers > 0 {
+		m.note("Integer columns are relaxed and may take fractions (%d of them).", integers)
+	}
 }
 
 func (m *model) noteFreeRows() {

@@ -19,8 +19,10 @@ var hugeNumber = regexp.MustCompile(`e\+([2-9]\d|\d\d\d)|Inf`)
 
 var inf = math.Inf(1)
 
-func readText(text string) (*Model, error) {
-	return Read("model.mps", func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil })
+func readText(text string) (*Model, error) { return readNamed("model.mps", text) }
+
+func readNamed(path, text string) (*Model, error) {
+	return Read(path, func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil })
 }
 
 func mustRead(t *testing.T, text string) *Model {

@@ -223,19 +223,14 @@ func (p *parser) setBound(c *column, kind string, value float64) error {
 
 // relaxIntegers follows the convention that an integer column with no bound at all is binary.
 func (p *parser) relaxIntegers() {
-	integers, binaries := 0, 0
+	binaries := 0
 	for j := range p.cols {
-		if c := &p.cols[j]; c.integer {
-			integers++
-			if c.lowerLine == 0 && c.upperLine == 0 {
-				c.upper = 1
-				binaries++
-			}
+		if c := &p.cols[j]; c.integer && c.lowerLine == 0 && c.upperLine == 0 {
+			c.upper = 1
+			binaries++
 		}
 	}
-	if integers > 0 {
-		p.note("Integer columns are relaxed and may take fractions (%d of them).", integers)
-	}
+	p.noteIntegers()
 	if binaries > 0 {
 		p.note("Integer columns with no bounds are taken to lie between 0 and 1 (%d of them).", binaries)
 	}

@@ -31,6 +31,7 @@ func (w *writer) facilityLocation(p *lp.FacilityLocation, clients, facilities []
 		w.row("L", count)
 	}
 	w.header("COLUMNS")
+	w.marker("'INTORG'")
 	for j, facility := range facilities {
 		column := y(j)
 		w.cost(column, p.Open[j])
@@ -60,6 +61,7 @@ func (w *writer) facilityLocation(p *lp.FacilityLocation, clients, facilities []
 			w.entry(u(i), serve(i), 1)
 		}
 	}
+	w.marker("'INTEND'")
 	w.beginRHS()
 	for i := range clients {
 		w.entry("RHS", serve(i), 1)
@@ -70,5 +72,17 @@ func (w *writer) facilityLocation(p *lp.FacilityLocation, clients, facilities []
 	w.header("BOUNDS")
 	for j := range facilities {
 		w.bounds(y, j, p.LowerAt(j), p.UpperAt(j))
+	}
+	if !w.whole {
+		return
+	}
+	for i, client := range clients {
+		allowed, _ := p.Pairs.Column(i)
+		for _, j := range allowed {
+			w.entry("UP BOUND", pair("x", client, facilities[j]), 1)
+		}
+		if !math.IsInf(p.PenaltyAt(i), 1) {
+			w.entry("UP BOUND", u(i), 1)
+		}
 	}
 }

@@ -1,4 +1,4 @@
-// Package mps writes problems as MPS files, and reads the MPS files that hold positive LPs.
+// Package mps writes problems as MPS or LP files, and reads those files that hold positive LPs.
 package mps
 
 import (
@@ -23,6 +23,8 @@ type Options struct {
 	Sources int
 	// Minimize states a maximum as the minimum of the negated objective, as some solvers ignore OBJSENSE.
 	Minimize bool
+	// Whole marks the columns that a whole-number plan makes whole: all but congestion's λ.
+	Whole bool
 	// Negated and Constant are as in Model: they restore the objective of a model that was imported.
 	Negated  bool
 	Constant float64
@@ -30,8 +32,8 @@ type Options struct {
 
 // Write writes the problem as a plain LP in free MPS, with names made from the user's ids.
 func Write(out io.Writer, problem lp.Problem, o Options) error {
-	w := &writer{out: bufio.NewWriterSize(out, 1<<16)}
-	title := escape(o.Title)
+	w := &writer{out: bufio.NewWriterSize(out, 1<<16), whole: o.Whole}
+	title := escape(o.Title, unsafeInMPS)
 	// Without FREE, Clp guesses the format line by line.
 	w.header("NAME " + cmp.Or(title[:min(len(title), longestLabel)], "batchlp") + " FREE")
 	w.negate, w.constant = o.Negated, o.Constant
@@ -51,6 +53,7 @@ func Write(out io.Writer, problem lp.Problem, o Options) error {
 type writer struct {
 	out      *bufio.Writer
 	negate   bool
+	whole    bool
 	constant float64
 }
 
@@ -89,9 +92,11 @@ func (w *writer) linear(p *lp.Linear, row, load, col name) {
 		}
 	}
 	w.header("COLUMNS")
+	w.marker("'INTORG'")
 	for j := range p.A.Cols() {
 		w.column(p, j, col(j), rows)
 	}
+	w.marker("'INTEND'")
 	if p.Goal == lp.Congestion {
 		w.congestion(p, rows)
 	}
@@ -108,6 +113,16 @@ func (w *writer) bounds(col name, j int, lower, upper float64) {
 	}
 	if !math.IsInf(upper, 1) {
 		w.entry("UP BOUND", col(j), upper)
+	} else if w.whole {
+		// Readers take a whole column with no bound for a binary one.
+		w.row("PL BOUND", col(j))
+	}
+}
+
+// marker begins or ends the whole columns, if there are any.
+func (w *writer) marker(word string) {
+	if w.whole {
+		w.row("MARKER 'MARKER'", word)
 	}
 }
 
