@@ -25,7 +25,7 @@ var (
 func checkIsNoModel(start []byte) error {
 	switch head := start[:min(len(start), sampleBytes/4)]; {
 	case lpFormat.Match(head):
-		return errors.New("it is a model in the CPLEX LP format; convert it to MPS (highs --write_model_file model.mps model.lp) and run batchlp import")
+		return errors.New("it is a model in the CPLEX LP format; name it model.lp, and turn it into a job with batchlp import")
 	case mpsFormat.Match(head):
 		return errors.New("it is an MPS model; turn it into a job with batchlp import")
 	}
