@@ -14,6 +14,24 @@ func Fastest() Set[float32] {
 	return Set[float32]{Name: "avx2", Sums: sumsAVX2, Primal: primalAVX2, Dual: dualAVX2, Weigh: weighAVX2, Pace: paceAVX2}
 }
 
+// FastestPairs is Fastest for a facility's step.
+func FastestPairs() PairSet {
+	if !cpu.X86.HasAVX2 {
+		return PlainPairs()
+	}
+	return PairSet{
+		Aim: func(aims []Aims, pairs []Pairs, bid, demand []float32, mu float32) {
+			aimPairs(first(aims, len(pairs)), unsafe.SliceData(pairs), len(pairs), unsafe.SliceData(bid), unsafe.SliceData(demand), mu, 1)
+		},
+		Pull: func(aims []Aims, y float32) (pull, inertia, count float32) {
+			return pullPairs(unsafe.SliceData(aims), len(aims), y, 1)
+		},
+		Move: func(aims []Aims, pairs []Pairs, y float32, b Blend) (load, moved float32) {
+			return movePairs(first(aims, len(pairs)), unsafe.SliceData(pairs), len(pairs), y, b)
+		},
+	}
+}
+
 // The wrappers check every length. Only the indices into x are taken on trust.
 
 func sumsAVX2(out []float32, start []int64, index []int32, value, x []float32) {
@@ -26,7 +44,7 @@ func sumsAVX2(out []float32, start []int64, index []int32, value, x []float32) {
 }
 
 // first returns the address of s, which must have n elements.
-func first[T int32 | float32](s []T, n int) *T { return unsafe.SliceData(s[:n:len(s)]) }
+func first[T int32 | float32 | Aims](s []T, n int) *T { return unsafe.SliceData(s[:n:len(s)]) }
 
 func primalAVX2(s *Side[float32], lo int, product []float32, rate Rate[float32]) float32 {
 	var moved [Lanes]float32
@@ -73,3 +91,12 @@ func stepPrimal(s *Side[float32], product []float32, rate Rate[float32], moved *
 
 //go:noescape
 func stepDual(s *Side[float32], product []float32, rate Rate[float32], moved *[Lanes]float32)
+
+//go:noescape
+func aimPairs(aims *Aims, pairs *Pairs, n int, bid, demand *float32, mu, one float32)
+
+//go:noescape
+func pullPairs(aims *Aims, n int, y, one float32) (pull, inertia, count float32)
+
+//go:noescape
+func movePairs(aims *Aims, pairs *Pairs, n int, y float32, b Blend) (load, moved float32)

@@ -1,6 +1,6 @@
 #include "textflag.h"
 
-// The plain loops in products.go and steps.go say what each routine computes.
+// The plain loops in products.go, steps.go and pairs.go say what each routine computes.
 
 // PAIR loads x[index[k+n]] and x[index[k+n+1]], at byte offset 4n, into the even and odd lanes of to.
 #define PAIR(offset, to) \
@@ -234,5 +234,133 @@ test:
 	JLT     loop
 	VMOVUPS Y9, (DI)
 	VMOVUPS Y11, 32(DI)
+	VZEROUPPER
+	RET
+
+// A Pairs is 160 bytes: X, Anchor, Cost, Step and Client. An Aims is 96: X, Inertia and Demand.
+
+// TOTAL adds the lanes of y, whose low half is x, as Total does.
+#define TOTAL(y, x) \
+	VHADDPS      y, y, y   \
+	VHADDPS      y, y, y   \
+	VEXTRACTF128 $1, y, X1 \
+	VADDSS       X1, x, x
+
+TEXT ·aimPairs(SB), NOSPLIT, $0-48
+	MOVQ         aims+0(FP), DI
+	MOVQ         pairs+8(FP), R10
+	MOVQ         n+16(FP), CX
+	MOVQ         bid+24(FP), R11
+	MOVQ         demand+32(FP), R12
+	VBROADCASTSS mu+40(FP), Y6
+	VBROADCASTSS one+44(FP), Y7
+	XORQ         AX, AX
+	VXORPS       X8, X8, X8
+	JMP          test
+
+loop:
+	LEAQ    128(R10), SI
+	TESTQ   R12, R12
+	JZ      bids
+	MOVQ    R12, BX
+	GATHER
+	VMOVAPS Y1, Y8
+
+bids:
+	MOVQ    R11, BX
+	GATHER
+	VMULPS  Y8, Y6, Y2
+	VSUBPS  64(R10), Y1, Y1
+	VSUBPS  Y2, Y1, Y1
+	VMULPS  96(R10), Y1, Y1
+	VADDPS  (R10), Y1, Y1
+	VDIVPS  96(R10), Y7, Y2
+	VMOVUPS Y1, (DI)
+	VMOVUPS Y2, 32(DI)
+	VMOVUPS Y8, 64(DI)
+	ADDQ    $160, R10
+	ADDQ    $96, DI
+
+test:
+	DECQ CX
+	JGE  loop
+	VZEROUPPER
+	RET
+
+TEXT ·pullPairs(SB), NOSPLIT, $0-36
+	MOVQ         aims+0(FP), DI
+	MOVQ         n+8(FP), CX
+	VBROADCASTSS y+16(FP), Y6
+	VBROADCASTSS one+20(FP), Y7
+	VXORPS       X8, X8, X8
+	VXORPS       X9, X9, X9
+	VXORPS       X10, X10, X10
+	JMP          test
+
+loop:
+	VMOVUPS (DI), Y0
+	VCMPPS  $1, Y0, Y6, Y2
+	VMULPS  32(DI), Y0, Y0
+	VANDPS  Y2, Y0, Y0
+	VANDPS  32(DI), Y2, Y3
+	VANDPS  Y7, Y2, Y2
+	VADDPS  Y0, Y8, Y8
+	VADDPS  Y3, Y9, Y9
+	VADDPS  Y2, Y10, Y10
+	ADDQ    $96, DI
+
+test:
+	DECQ   CX
+	JGE    loop
+	TOTAL(Y8, X8)
+	TOTAL(Y9, X9)
+	TOTAL(Y10, X10)
+	VMOVSS X8, pull+24(FP)
+	VMOVSS X9, inertia+28(FP)
+	VMOVSS X10, count+32(FP)
+	VZEROUPPER
+	RET
+
+TEXT ·movePairs(SB), NOSPLIT, $0-48
+	MOVQ         aims+0(FP), DI
+	MOVQ         pairs+8(FP), R10
+	MOVQ         n+16(FP), CX
+	VBROADCASTSS y+24(FP), Y6
+	VBROADCASTSS b_Next+28(FP), Y11
+	VBROADCASTSS b_Present+32(FP), Y12
+	VBROADCASTSS b_Anchor+36(FP), Y13
+	VXORPS       X7, X7, X7
+	VXORPS       X8, X8, X8
+	VXORPS       X9, X9, X9
+	JMP          test
+
+loop:
+	VMOVUPS (DI), Y0
+	VMAXPS  Y7, Y0, Y0
+	VMINPS  Y6, Y0, Y0
+	VSUBPS  (R10), Y0, Y2
+	VMULPS  Y11, Y0, Y3
+	VMULPS  (R10), Y12, Y4
+	VMULPS  32(R10), Y13, Y5
+	VADDPS  Y4, Y3, Y3
+	VADDPS  Y5, Y3, Y3
+	VMOVUPS Y3, (R10)
+	VADDPS  Y2, Y0, Y0
+	VMOVUPS Y0, (DI)
+	VMULPS  64(DI), Y0, Y0
+	VADDPS  Y0, Y8, Y8
+	VMULPS  Y2, Y2, Y2
+	VMULPS  32(DI), Y2, Y2
+	VADDPS  Y2, Y9, Y9
+	ADDQ    $160, R10
+	ADDQ    $96, DI
+
+test:
+	DECQ   CX
+	JGE    loop
+	TOTAL(Y8, X8)
+	TOTAL(Y9, X9)
+	VMOVSS X8, load+40(FP)
+	VMOVSS X9, moved+44(FP)
 	VZEROUPPER
 	RET

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -91,6 +92,30 @@ func TestFastestGivesThePlainBytes(t *testing.T) {
 			if !slices.EqualFunc(got, want, func(a, b float32) bool { return math.Float32bits(a) == math.Float32bits(b) }) {
 				t.Fatalf("%s, seed %d:\ngot  %v\nwant %v", c.name, seed, got, want)
 			}
+		}
+	}
+}
+
+func TestFastestPairsGiveThePlainBytes(t *testing.T) {
+	for seed := range uint64(200) {
+		result := func(k PairSet) string {
+			s := newSample(seed, int(seed%7), 1, 1, 50)
+			pairs, aims := make([]Pairs, seed%7), make([]Aims, seed%7)
+			for n := range pairs {
+				at := n * Lanes
+				pairs[n] = Pairs{[Lanes]float32(s.side.Point[at:]), [Lanes]float32(s.side.Anchor[at:]), [Lanes]float32(s.value[at:]), [Lanes]float32(s.side.Step[at:]), [Lanes]int32(s.index[at:])}
+			}
+			demand := slices.Clone(s.x)
+			if slices.Reverse(demand); seed%2 == 0 {
+				demand = nil
+			}
+			k.Aim(aims, pairs, s.x, demand, 0.3)
+			pull, inertia, count := k.Pull(aims, 0.5)
+			load, moved := k.Move(aims, pairs, 0.7, Blend{1.6, -0.8, 0.2})
+			return fmt.Sprint(aims, pairs, pull, inertia, count, load, moved)
+		}
+		if got, want := result(FastestPairs()), result(PlainPairs()); got != want {
+			t.Fatalf("seed %d:\ngot  %s\nwant %s", seed, got, want)
 		}
 	}
 }

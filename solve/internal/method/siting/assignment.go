@@ -38,11 +38,18 @@ type assignment struct {
 }
 
 func newAssignment(in *Model, y []float64) *assignment {
-	n := len(in.demand)
-	return &assignment{
-		Model: in, y: y, load: make([]float64, len(y)), short: slices.Repeat([]float64{1}, n),
-		first: slices.Repeat([]int32{none}, n), shares: make([]share, 0, 2*n), unused: none,
+	a := &assignment{Model: in, y: y, load: make([]float64, len(y)), short: make([]float64, len(in.demand)), first: make([]int32, len(in.demand))}
+	a.empty(2 * len(in.demand))
+	return a
+}
+
+// empty takes every client from its facilities, and makes room for so many shares.
+func (a *assignment) empty(room int) {
+	clear(a.load)
+	for i := range a.short {
+		a.short[i], a.first[i] = 1, none
 	}
+	a.shares, a.unused = slices.Grow(a.shares[:0], room), none
 }
 
 // sharesOf yields the positions of client i's shares.

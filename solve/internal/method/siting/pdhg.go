@@ -1,34 +1,56 @@
 package siting
 
 import (
+	"iter"
 	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
-	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
+	"github.com/batchlp/batchlp/solve/internal/linalg/kernel"
 	"github.com/batchlp/batchlp/solve/internal/method/halpern"
 )
 
 // variable is one number of the iterate, with what Halpern's rule pulls it towards and its step size.
 type variable struct{ value, anchor, step float64 }
 
-// pair is an x_ij of the working set. Single precision perturbs the LP by less than the finest ε.
-type pair struct {
-	x                  float64
-	anchor, cost, step float32
-	client             int32
-}
-
 // site is a facility's part of the iterate.
 type site struct {
-	pairs []pair
+	// pairs has count x_ij, with costs above their clients' cheapest, and then padding that never moves.
+	// Single precision perturbs the LP by less than the finest ε.
+	pairs []kernel.Pairs
+	count int
 	y, mu variable
 	// newest is the latest y before reflection, where the next projection begins its search.
 	newest float64
 }
 
-// bid is what the pairs read of a client.
-type bid struct{ v, demand float64 }
+// at returns where the k-th pair lies.
+func (s *site) at(k int) (*kernel.Pairs, uint) {
+	return &s.pairs[uint(k)/kernel.Lanes], uint(k) % kernel.Lanes
+}
+
+// pair is an x_ij of the working set, with its whole cost.
+type pair struct {
+	x, cost float64
+	client  int32
+}
+
+func (m *pdhg) pairsOf(s *site) iter.Seq2[int, pair] {
+	return func(yield func(int, pair) bool) {
+		for k := range s.count {
+			p, l := s.at(k)
+			if i := p.Client[l]; !yield(k, pair{float64(p.X[l]), m.cheapest[i] + float64(p.Cost[l]), i}) {
+				return
+			}
+		}
+	}
+}
+
+// start sets the k-th pair's x and its anchor.
+func (s *site) start(k int, x float64) {
+	p, l := s.at(k)
+	p.X[l], p.Anchor[l] = float32(x), float32(x)
+}
 
 // blend makes the next iterate of a plain step, the present iterate and the anchor.
 type blend struct{ next, present, anchor float64 }
@@ -49,26 +71,27 @@ func (z *variable) move(next float64, b blend) float64 {
 type block struct {
 	facilities []int32
 	// served adds up the block's reflected x by client.
-	served  []float64
-	targets []target
+	served []float64
+	aims   []kernel.Aims
 	// open is the sum of its reflected y, and moved the squared length of its step.
 	open, moved float64
 }
-
-// target is where an x_ij would go if y_j let it, and the reciprocal of its step size.
-type target struct{ x, inertia float64 }
 
 // pdhg iterates on the working set. The constraints x_ij ≤ y_j get no prices: each facility's step
 // projects on them exactly. The clients' constraints, the capacities and the count are priced by v, μ and π.
 type pdhg struct {
 	*Model
-	pool   *par.Pool
-	sites  []site
-	blocks []block
+	pool    *par.Pool
+	kernels kernel.PairSet
+	sites   []site
+	blocks  []block
+	// store holds the pairs of each piece of the facilities together, in the order in which they are read.
+	store [][]kernel.Pairs
 	// entries counts the working set's pairs.
 	entries int64
 
-	bids []bid
+	// bids has each v above the client's cheapest cost, and demands its demand, as the pairs read them.
+	bids, demands []float32
 	// v is stepped here and copied to bids. Each stays from cheapest to its limit, which acts as a penalty.
 	v      []variable
 	limit  []float64
@@ -84,13 +107,13 @@ type pdhg struct {
 
 func newPDHG(in *Model, pool *par.Pool, at point) *pdhg {
 	m := &pdhg{
-		Model: in, pool: pool, sites: make([]site, len(at.y)), pieces: par.Even(len(at.v)),
-		bids: make([]bid, len(at.v)), v: make([]variable, len(at.v)), limit: make([]float64, len(at.v)),
+		Model: in, pool: pool, kernels: kernel.FastestPairs(), sites: make([]site, len(at.y)), store: make([][]kernel.Pairs, in.facilities.Count()), pieces: par.Even(len(at.v)),
+		bids: make([]float32, len(at.v)), demands: make([]float32, len(at.v)), v: make([]variable, len(at.v)), limit: make([]float64, len(at.v)),
 		pi: variable{value: at.pi, anchor: at.pi}, aim: in.count, Loop: halpern.Loop{Weight: firstWeight},
 	}
 	for i, v := range at.v {
 		v = clamp(v, in.cheapest[i], in.penalty[i])
-		m.v[i], m.bids[i], m.limit[i] = variable{value: v, anchor: v}, bid{v, in.demand[i]}, inf
+		m.v[i], m.bids[i], m.demands[i], m.limit[i] = variable{value: v, anchor: v}, float32(v-in.cheapest[i]), float32(in.demand[i]), inf
 	}
 	for j, y := range at.y {
 		m.sites[j] = site{y: variable{value: y, anchor: y}, newest: y}
@@ -106,6 +129,8 @@ func newPDHG(in *Model, pool *par.Pool, at point) *pdhg {
 	return m
 }
 
+func (m *pdhg) bid(i int) float32 { return float32(m.v[i].value - m.cheapest[i]) }
+
 // step makes one iteration and returns the fixed-point error.
 func (m *pdhg) step(b blend) float64 {
 	m.pool.Run(len(m.blocks), func(k int) {
@@ -120,7 +145,7 @@ func (m *pdhg) step(b blend) float64 {
 		for i := lo; i < hi; i++ {
 			v := &m.v[i]
 			moved += v.move(clamp(v.value+v.step*(1-served[i]), m.cheapest[i], m.limit[i]), b)
-			m.bids[i].v, served[i] = v.value, 0
+			m.bids[i], served[i] = m.bid(i), 0
 		}
 		return moved
 	})
@@ -148,67 +173,52 @@ func (m *pdhg) gather(lo, hi int) []float64 {
 
 func (m *pdhg) stepFacility(j int32, block *block, b blend) {
 	s := &m.sites[j]
-	block.targets = slices.Grow(block.targets[:0], len(s.pairs))
-	targets, gradient := block.targets[:len(s.pairs)], m.opening[j]+m.pi.value
-	capacity := m.capacity[j]
+	block.aims = slices.Grow(block.aims[:0], len(s.pairs))
+	aims, gradient, capacity, demands := block.aims[:len(s.pairs)], m.opening[j]+m.pi.value, m.capacity[j], []float32(nil)
 	if capacity < inf {
-		gradient -= s.mu.value * capacity
+		gradient, demands = gradient-s.mu.value*capacity, m.demands
 	}
-	aimPairs(targets, s.pairs, m.bids, s.mu.value)
-	y := project(targets, s.y.value-s.y.step*gradient, 1/s.y.step, s.newest, m.lower[j], m.upper[j])
-	load, moved := movePairs(s.pairs, targets, y, b, m.bids, block.served)
+	m.kernels.Aim(aims, s.pairs, m.bids, demands, float32(s.mu.value))
+	y := m.project(aims, s.y.value-s.y.step*gradient, 1/s.y.step, s.newest, m.lower[j], m.upper[j])
+	load, pairsMoved := m.kernels.Move(aims, s.pairs, float32(y), kernel.Blend{Next: float32(b.next), Present: float32(b.present), Anchor: float32(b.anchor)})
+	// A facility that stays shut serves nobody.
+	if y > 0 || pairsMoved > 0 {
+		scatter(block.served, aims, s.pairs)
+	}
 	reflected := 2*y - s.y.value
 	s.newest = y
-	moved += s.y.move(y, b)
+	moved := float64(pairsMoved) + s.y.move(y, b)
 	if capacity < inf {
-		moved += s.mu.move(max(s.mu.value+s.mu.step*(load-capacity*reflected), 0), b)
+		moved += s.mu.move(max(s.mu.value+s.mu.step*(float64(load)-capacity*reflected), 0), b)
 	}
 	block.open, block.moved = block.open+reflected, block.moved+moved
 }
 
-func aimPairs(targets []target, pairs []pair, bids []bid, mu float64) {
-	targets = targets[:len(pairs)]
+func scatter(served []float64, aims []kernel.Aims, pairs []kernel.Pairs) {
 	for k := range pairs {
-		p := &pairs[k]
-		bid, step := bids[p.client], float64(p.step)
-		targets[k] = target{p.x + step*(bid.v-float64(p.cost)-mu*bid.demand), 1 / step}
+		x, i := &aims[k].X, &pairs[k].Client
+		served[i[0]] += float64(x[0])
+		served[i[1]] += float64(x[1])
+		served[i[2]] += float64(x[2])
+		served[i[3]] += float64(x[3])
+		served[i[4]] += float64(x[4])
+		served[i[5]] += float64(x[5])
+		served[i[6]] += float64(x[6])
+		served[i[7]] += float64(x[7])
 	}
 }
 
 // project returns the y from lower to upper that minimises inertia·(y − free)² + Σ inertia_i·(x_i − y)₊².
 // The derivative is concave, so after its first step Newton's method rises to the root, and ends.
-func project(targets []target, free, inertia, y, lower, upper float64) float64 {
-	for before := math.MaxInt; ; {
-		pull, total, count := inertia*free, inertia, 0
-		for _, t := range targets {
-			above := scalar.OneIf(t.x > y)
-			weight := math.Float64frombits(math.Float64bits(t.inertia) & -uint64(above))
-			pull, total, count = pull+weight*t.x, total+weight, count+above
-		}
-		next := clamp(pull/total, lower, upper)
-		if next == y || count == before || before != math.MaxInt && !(next > y) {
+func (m *pdhg) project(aims []kernel.Aims, free, inertia, y, lower, upper float64) float64 {
+	for before := float32(-1); ; {
+		pull, total, count := m.kernels.Pull(aims, float32(y))
+		next := clamp((inertia*free+float64(pull))/(inertia+float64(total)), lower, upper)
+		if next == y || count == before || before >= 0 && !(next > y) {
 			return y
 		}
 		if y, before = next, count; y == upper {
 			return y
 		}
 	}
-}
-
-// movePairs steps each x to its target within 0 and y. It adds the reflected x to served, and returns
-// their load and the squared length of the step.
-func movePairs(pairs []pair, targets []target, y float64, b blend, bids []bid, served []float64) (load, moved float64) {
-	targets = targets[:len(pairs)]
-	// Numbers that are not negative are in the order of their bits, which compare without a branch.
-	most := int64(math.Float64bits(y))
-	for k := range pairs {
-		p, t := &pairs[k], targets[k]
-		next := math.Float64frombits(uint64(min(max(int64(math.Float64bits(t.x)), 0), most)))
-		change := next - p.x
-		p.x = b.next*next + b.present*p.x + b.anchor*float64(p.anchor)
-		served[p.client] += next + change
-		load += (next + change) * bids[p.client].demand
-		moved += change * change * t.inertia
-	}
-	return load, moved
 }

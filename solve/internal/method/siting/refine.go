@@ -82,7 +82,7 @@ func (m *pdhg) lend() method.Iterate {
 		CapacityDual: tabulate(len(m.sites), func(j int) float64 { return m.sites[j].mu.value }),
 	}
 	m.eachSite(func(j int32, s *site) {
-		for _, p := range s.pairs {
+		for _, p := range m.pairsOf(s) {
 			if p.x > 0 {
 				v.Assignment = append(v.Assignment, lp.Share{Client: p.client, Facility: j, Value: p.x})
 			}
@@ -191,9 +191,9 @@ func (m *pdhg) estimate() (value, violation float64) {
 	served, open := m.blocks[0].served, 0.0
 	m.eachSite(func(j int32, s *site) {
 		load, cost := 0.0, m.opening[j]*s.y.value
-		for _, p := range s.pairs {
+		for _, p := range m.pairsOf(s) {
 			served[p.client] += p.x
-			load, cost = load+p.x*m.demand[p.client], cost+p.x*float64(p.cost)
+			load, cost = load+p.x*m.demand[p.client], cost+p.x*p.cost
 		}
 		value, open = value+cost, open+s.y.value
 		if m.capacity[j] < inf {

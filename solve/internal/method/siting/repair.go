@@ -1,9 +1,6 @@
 package siting
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 )
@@ -17,7 +14,7 @@ type repair struct {
 	unopened float64
 	denied   bool
 	stop     func() bool
-	options  []option
+	pool     *par.Pool
 }
 
 // option is an open facility of some client. Its price includes that of the capacity used.
@@ -27,7 +24,7 @@ type option struct {
 }
 
 func (s *solver) newRepair(y []float64, pi float64) *repair {
-	return &repair{assignment: newAssignment(s.Model, y), mu: make([]float64, len(y)), pi: pi, unopened: s.count - sum(y), stop: s.Overdue}
+	return &repair{assignment: newAssignment(s.Model, y), mu: make([]float64, len(y)), pi: pi, unopened: s.count - sum(y), stop: s.Overdue, pool: s.Pool}
 }
 
 // repairIterate returns the cost of the solution that it makes of the iterate, or +Inf, and whether
@@ -120,77 +117,27 @@ func (r *repair) takeShares(m *pdhg) {
 	scaled := func(j int32, s *site) float64 { return r.y[j] / max(s.y.value, leastOpening) }
 	m.eachSite(func(j int32, s *site) {
 		factor := scaled(j, s)
-		for _, p := range s.pairs {
+		for _, p := range m.pairsOf(s) {
 			served[p.client] += factor * p.x
 		}
 	})
 	m.eachSite(func(j int32, s *site) {
 		factor, load := scaled(j, s), 0.0
 		r.mu[j] = s.mu.value
-		for _, p := range s.pairs {
+		for _, p := range m.pairsOf(s) {
 			load += factor * p.x / max(served[p.client], 1) * r.demand[p.client]
 		}
 		if load > r.capacity[j]*r.y[j] {
 			factor *= r.capacity[j] * r.y[j] / load
 		}
-		for _, p := range s.pairs {
+		for _, p := range m.pairsOf(s) {
 			// The next reassignment puts the true cost in place of this one.
 			if x := factor * p.x / max(served[p.client], 1); x > 0 {
-				r.add(p.client, j, none, float64(p.cost), x)
+				r.add(p.client, j, none, p.cost, x)
 			}
 		}
 	})
 	r.work += 3 * m.entries
-}
-
-// reassign serves each client anew from its cheapest open facilities that have room, up to the price limit(i).
-func (r *repair) reassign(limit func(i int) float64) {
-	for i := 0; i < len(r.short) && !par.Poll(i, r.stop); i++ {
-		r.release(int32(i))
-		options := r.openOptions(i, limit(i))
-		if len(options) > fewOptions {
-			slices.SortFunc(options, func(a, b option) int { return cmp.Compare(b.price, a.price) })
-		}
-		for sorted := len(options) > fewOptions; len(options) > 0 && r.short[i] > negligible; {
-			if !sorted {
-				moveCheapestLast(options)
-			}
-			o := options[len(options)-1]
-			options = options[:len(options)-1]
-			if x := min(r.short[i], r.room(int32(i), o.facility, 0, r.y[o.facility])); x > 0 {
-				r.add(int32(i), o.facility, none, o.cost, x)
-			}
-		}
-	}
-	r.work += r.pairCount()
-}
-
-// Up to fewOptions, picking the cheapest again and again is faster than sorting.
-const fewOptions = 64
-
-func moveCheapestLast(options []option) {
-	last := len(options) - 1
-	best, least := last, options[last].price
-	for k, o := range options[:last] {
-		if o.price < least {
-			best, least = k, o.price
-		}
-	}
-	options[best], options[last] = options[last], options[best]
-}
-
-func (r *repair) openOptions(i int, limit float64) []option {
-	facilities, costs := r.p.Pairs.Column(i)
-	r.options = slices.Grow(r.options[:0], len(facilities))
-	options, count := r.options[:len(facilities)], 0
-	weight, demand, penalty := r.weight(i), r.demand[i], r.penalty[i]
-	for k, j := range facilities {
-		cost := weight * scalar.Entry(costs, k)
-		price := cost + r.mu[j]*demand
-		options[count] = option{price, cost, j}
-		count += scalar.OneIf(r.y[j] > 0) & scalar.OneIf(price <= limit) & scalar.OneIf(cost < penalty)
-	}
-	return options[:count]
 }
 
 // serveShort gives each short client what is cheapest of spare room, a further opening and its penalty.

@@ -11,7 +11,7 @@ const (
 	// A variable's scale is its value plus a floor, which is this many times a typical value.
 	priceFloor, muFloor, piFloor, openingFloor = 0.5, 0.4, 0.1, 3
 	// leastStep, leastPrice and leastOpening keep the steps within single precision.
-	leastStep, leastPrice, leastOpening = 1e-35, 1e-30, 1e-9
+	leastStep, leastPrice, leastOpening = 1e-30, 1e-30, 1e-9
 	firstWeight                         = 0.6
 )
 
@@ -57,8 +57,8 @@ func (m *pdhg) restart() {
 	// While the steps are set, the pairs read each price's scale in its place.
 	demand, spare := 0.0, 0.0
 	for i := range m.bids {
-		m.bids[i].v = m.spare(i) + math.Abs(m.v[i].value-m.v[i].anchor)
-		demand, spare = demand+m.demand[i], spare+m.bids[i].v
+		m.bids[i] = float32(m.spare(i) + math.Abs(m.v[i].value-m.v[i].anchor))
+		demand, spare = demand+m.demand[i], spare+float64(m.bids[i])
 	}
 	var scale dualScales
 	if demand > 0 {
@@ -79,8 +79,8 @@ func (m *pdhg) restart() {
 	for _, part := range par.Map(m.pool, m.pieces, func(lo, hi int) (moved float64) {
 		scales := m.gather(lo, hi)
 		for i := lo; i < hi; i++ {
-			moved += m.v[i].anchorAt(halpern.StepMargin * m.Weight * m.bids[i].v / max(scales[i], 1))
-			m.bids[i].v, scales[i] = m.v[i].value, 0
+			moved += m.v[i].anchorAt(halpern.StepMargin * m.Weight * float64(m.bids[i]) / max(scales[i], 1))
+			m.bids[i], scales[i] = m.bid(i), 0
 		}
 		return moved
 	}) {
@@ -109,13 +109,16 @@ func (m *pdhg) restartFacility(j int32, block *block, dual dualScales, t *travel
 		priced = muScale * m.capacity[j]
 	}
 	leastX, load, moved := min(yScale, 1), 0.0, 0.0
-	for k := range s.pairs {
-		p := &s.pairs[k]
-		bid, scale, change := m.bids[p.client], p.x+leastX, p.x-float64(p.anchor)
-		step := clamp(stride*scale/(bid.v+muScale*bid.demand), leastStep, 1/leastStep)
-		p.anchor, p.step = float32(p.x), float32(step)
-		block.served[p.client] += scale
-		load, moved = load+scale*bid.demand, moved+change*change/step
+	for k := range s.count {
+		p, l := s.at(k)
+		i, scale, change := p.Client[l], float64(p.X[l])+leastX, float64(p.X[l]-p.Anchor[l])
+		step := stride * scale / (float64(m.bids[i]) + muScale*m.demand[i])
+		if !(step > leastStep && step < 1/leastStep) {
+			step = clamp(step, leastStep, 1/leastStep)
+		}
+		p.Anchor[l], p.Step[l] = p.X[l], float32(step)
+		block.served[i] += scale
+		load, moved = load+scale*m.demand[i], moved+change*change/step
 	}
 	// Where no price acts on y any step is safe, and the pairs at x_ij = y_j hold it back.
 	const leastInertia = 1e-3

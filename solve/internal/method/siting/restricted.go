@@ -150,13 +150,16 @@ func (r *restricted) takeIterate(m *pdhg) {
 		var inDoubt []int
 		var values, surpluses []float64
 		at, y := 0, s.y.value
-		for _, p := range s.pairs {
+		for _, p := range m.pairsOf(s) {
 			for clients[at] != p.client {
 				at++
 			}
 			served[p.client] += p.x
-			surplus := m.v[p.client].value - float64(p.cost) - s.mu.value*m.demand[p.client]
+			surplus := m.v[p.client].value - p.cost - s.mu.value*m.demand[p.client]
 			doubt := doubtful * m.spare(int(p.client))
+			if float32(p.x) == float32(y) {
+				p.x = y
+			}
 			tied := p.x == y && surplus > 0
 			free := y > 0 && (p.x > 0 && p.x < y || tied && surplus < doubt || !tied && (surplus > -doubt || p.x > 0))
 			if tied || free {

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/batchlp/batchlp/solve/internal/linalg/kernel"
 )
 
 func TestCriticalRatioPricesTheKnapsack(t *testing.T) {
@@ -33,18 +35,23 @@ func TestCriticalRatioPricesTheKnapsack(t *testing.T) {
 func TestProjectFindsTheMinimumFromAnyStart(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for range 2000 {
-		targets := make([]target, rng.IntN(12))
-		for k := range targets {
-			targets[k] = target{x: rng.NormFloat64(), inertia: math.Exp(2 * rng.NormFloat64())}
+		aims := make([]kernel.Aims, rng.IntN(3))
+		for k := range aims {
+			for l := range kernel.Lanes {
+				aims[k].X[l], aims[k].Inertia[l] = float32(rng.NormFloat64()), float32(math.Exp(2*rng.NormFloat64()))
+			}
 		}
 		free, inertia, lower := rng.NormFloat64(), math.Exp(2*rng.NormFloat64()), 0.25*float64(rng.IntN(2))
-		y := project(targets, free, inertia, lower+rng.Float64()*(1-lower), lower, 1)
-		slope := inertia * (y - free)
-		for _, target := range targets {
-			slope -= target.inertia * max(target.x-y, 0)
+		y := (&pdhg{kernels: kernel.FastestPairs()}).project(aims, free, inertia, lower+rng.Float64()*(1-lower), lower, 1)
+		// The sums are in single precision, so the root is found to that share of the curvature.
+		slope, curvature := inertia*(y-free), inertia
+		for _, a := range aims {
+			for l, x := range a.X {
+				slope, curvature = slope-float64(a.Inertia[l])*max(float64(x)-y, 0), curvature+float64(a.Inertia[l])
+			}
 		}
-		if y < lower || y > 1 || slope > 1e-9 && y > lower || slope < -1e-9 && y < 1 {
-			t.Fatalf("%v from %v with inertia %v: the slope at %v is %v", targets, free, inertia, y, slope)
+		if y < lower || y > 1 || slope > 1e-6*curvature && y > lower || slope < -1e-6*curvature && y < 1 {
+			t.Fatalf("%v from %v with inertia %v: the slope at %v is %v", aims, free, inertia, y, slope)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package siting
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
@@ -49,19 +50,15 @@ func (s *solver) startFrom(warm lp.Vectors) point {
 // guessShares gives each client to the open facilities that it pays towards, for a first iterate.
 func (m *pdhg) guessShares() {
 	served := make([]float64, len(m.v))
+	pays := func(s *site, p pair) bool { return m.v[p.client].value >= p.cost+s.mu.value*m.demand[p.client] }
 	m.eachSite(func(_ int32, s *site) {
-		for k := range s.pairs {
-			if p := &s.pairs[k]; m.bids[p.client].v >= float64(p.cost)+s.mu.value*m.demand[p.client] {
-				p.x = min(s.y.value, 1)
-				served[p.client] += p.x
-			}
+		for _, p := range m.pairsOf(s) {
+			served[p.client] += min(s.y.value, 1) * float64(scalar.OneIf(pays(s, p)))
 		}
 	})
 	m.eachSite(func(_ int32, s *site) {
-		for k := range s.pairs {
-			p := &s.pairs[k]
-			p.x /= max(served[p.client], 1)
-			p.anchor = float32(p.x)
+		for k, p := range m.pairsOf(s) {
+			s.start(k, min(s.y.value, 1)*float64(scalar.OneIf(pays(s, p)))/max(served[p.client], 1))
 		}
 	})
 }
@@ -69,15 +66,17 @@ func (m *pdhg) guessShares() {
 // takeShares makes a solution's x the first iterate's, as far as the working set holds them.
 func (m *pdhg) takeShares(shares []lp.Share) {
 	m.eachSite(func(_ int32, s *site) {
-		for k := range s.pairs {
-			s.pairs[k].x, s.pairs[k].anchor = 0, 0
+		for k := range s.count {
+			s.start(k, 0)
 		}
 	})
 	for _, share := range shares {
 		s := &m.sites[share.Facility]
-		if k, found := slices.BinarySearchFunc(s.pairs, share.Client, func(p pair, i int32) int { return int(p.client - i) }); found {
-			x := min(share.Value, s.y.value)
-			s.pairs[k].x, s.pairs[k].anchor = x, float32(x)
+		if k, found := sort.Find(s.count, func(k int) int {
+			p, l := s.at(k)
+			return int(share.Client - p.Client[l])
+		}); found {
+			s.start(k, min(share.Value, s.y.value))
 		}
 	}
 }

@@ -2,9 +2,11 @@ package siting
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
+	"github.com/batchlp/batchlp/solve/internal/linalg/kernel"
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 )
 
@@ -25,29 +27,40 @@ func (m *pdhg) review(l *lagrangian) {
 	for i := range m.v {
 		v, spare := m.v[i].value, m.spare(i)
 		m.limit[i] = min(v+priceGrowth*spare, m.penalty[i], maxPrice)
-		m.bids[i].v = v + pairReach*spare
+		m.bids[i] = float32(v - m.cheapest[i] + pairReach*spare)
 	}
 	chosen := m.chooseFacilities(l)
-	m.pool.Each(m.facilities, func(lo, hi int) {
-		var buffer []pair
+	scratch := make(chan []kernel.Pairs, m.pool.Threads())
+	for range cap(scratch) {
+		scratch <- nil
+	}
+	m.pool.Run(len(m.store), func(piece int) {
+		lo, hi, all := m.facilities[piece], m.facilities[piece+1], <-scratch
+		var buffer []placed
 		for j := lo; j < hi; j++ {
 			s := &m.sites[j]
 			if !chosen[j] {
-				s.pairs = nil
+				s.count = 0
 				continue
 			}
-			if s.pairs == nil && (s.y.value == 0 || s.mu.value == 0) {
+			if s.count == 0 && (s.y.value == 0 || s.mu.value == 0) {
 				s.mu = variable{value: l.mu[j], anchor: l.mu[j]}
 			}
 			buffer = m.pairsWithinReach(j, buffer)
-			if len(buffer) > cap(s.pairs) || 2*len(buffer) < cap(s.pairs) {
-				s.pairs = nil
-			}
-			s.pairs = append(s.pairs[:0], buffer...)
+			all, s.count = pack(all, buffer), len(buffer)
+		}
+		if len(all) > cap(m.store[piece]) || 2*len(all) < cap(m.store[piece]) {
+			m.store[piece] = nil
+		}
+		m.store[piece] = append(m.store[piece][:0], all...)
+		scratch <- all[:0]
+		for j, all := lo, m.store[piece]; j < hi; j++ {
+			length := (m.sites[j].count + kernel.Lanes - 1) / kernel.Lanes
+			m.sites[j].pairs, all = all[:length], all[length:]
 		}
 	})
-	for i, v := range m.v {
-		m.bids[i].v = v.value
+	for i := range m.v {
+		m.bids[i] = m.bid(i)
 	}
 	m.divide(chosen)
 }
@@ -81,23 +94,45 @@ func (m *pdhg) chooseFacilities(l *lagrangian) []bool {
 	return chosen
 }
 
+// placed is one lane of a kernel.Pairs.
+type placed struct {
+	x, anchor, cost float32
+	client          int32
+}
+
 // pairsWithinReach lists facility j's pairs for the next working set, with the values that they have in this one.
-func (m *pdhg) pairsWithinReach(j int, buffer []pair) []pair {
+func (m *pdhg) pairsWithinReach(j int, buffer []placed) []placed {
 	clients, costs := m.clientsOf(j)
 	buffer = slices.Grow(buffer[:0], len(clients))[:len(clients)]
-	old, mu, count := m.sites[j].pairs, m.sites[j].mu.value, 0
+	s, old, count := &m.sites[j], 0, 0
 	for k, i := range clients {
-		cost, bid := m.costScale*costs[k], m.bids[i]
-		p := pair{cost: float32(cost), client: i}
-		keep := scalar.OneIf(cost+mu*bid.demand <= bid.v)
-		if len(old) > 0 && old[0].client == i {
-			p, old = old[0], old[1:]
-			keep |= scalar.OneIf(p.x > 0)
+		cost := m.costScale*costs[k] - m.cheapest[i]
+		next := placed{cost: float32(cost), client: i}
+		if old < s.count {
+			if p, l := s.at(old); p.Client[l] == i {
+				next.x, next.anchor, old = p.X[l], p.Anchor[l], old+1
+			}
 		}
-		buffer[count] = p
-		count += keep
+		buffer[count] = next
+		count += scalar.OneIf(float32(cost+s.mu.value*m.demand[i]) <= m.bids[i]) | scalar.OneIf(next.x > 0)
 	}
 	return buffer[:count]
+}
+
+// pack appends the pairs, and fills the last lanes with ones that cost too much to move.
+func pack(all []kernel.Pairs, pairs []placed) []kernel.Pairs {
+	for lanes := range slices.Chunk(pairs, kernel.Lanes) {
+		all = append(all, padding)
+		p := &all[len(all)-1]
+		for l, next := range lanes {
+			p.X[l], p.Anchor[l], p.Cost[l], p.Client[l] = next.x, next.anchor, next.cost, next.client
+		}
+	}
+	return all
+}
+
+var padding = kernel.Pairs{
+	Cost: [kernel.Lanes]float32(slices.Repeat([]float32{math.MaxFloat32}, kernel.Lanes)), Step: [kernel.Lanes]float32(slices.Repeat([]float32{1}, kernel.Lanes)),
 }
 
 // divide cuts the chosen facilities into blocks of about equal work.
@@ -106,7 +141,7 @@ func (m *pdhg) divide(chosen []bool) {
 	ends := []int64{0}
 	for j, in := range chosen {
 		if in {
-			facilities, ends = append(facilities, int32(j)), append(ends, ends[len(ends)-1]+int64(len(m.sites[j].pairs)))
+			facilities, ends = append(facilities, int32(j)), append(ends, ends[len(ends)-1]+int64(m.sites[j].count))
 		}
 	}
 	m.entries = ends[len(facilities)]
