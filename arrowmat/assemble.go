@@ -41,7 +41,7 @@ func (l *loader) truePeak(listed int, edges *edgeList) int64 {
 	g, f := l.ranks, l.size.part(l.ranks.Size())
 	f.listed, f.edges, f.valued = int64(listed), int64(len(edges.Major)), edges.held()
 	f.things, f.idBytes, f.rows, f.shared = 0, 0, int64(l.spaces[0].dictionary.Len()), idCounts{}
-	whole := footprint{kind: f.kind, edges: g.Total(f.edges), rows: int64(l.total(l.spaces[0], int(f.rows)))}
+	whole := sizes{kind: f.kind, edges: g.Total(f.edges), rows: int64(l.total(l.spaces[0], int(f.rows)))}
 	for _, s := range l.spaces {
 		f.things += int64(s.dictionary.Len())
 		f.idBytes += s.dictionary.Bytes()

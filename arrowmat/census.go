@@ -48,7 +48,7 @@ func (p *Plan) takeCensus(ctx context.Context) {
 		err := c.scanAll(ctx)
 		if err == nil {
 			c.addOtherRanks()
-			p.size = c.footprint()
+			p.size = c.sizes()
 			p.Memory, p.MostMemory = p.peak(p.size), p.peak(p.size)
 		}
 		again, ok := errors.AsType[*stringsError](err)
@@ -130,7 +130,7 @@ func (c *census) addEdges(pairs []uint64, numbers []arrow.Array) {
 	}
 }
 
-func (c *census) footprint() footprint {
+func (c *census) sizes() sizes {
 	p := c.plan
 	f := p.size
 	f.listed, f.edges, f.idCounts, f.shared = c.listed, c.listed, idCounts{}, idCounts{}

@@ -19,7 +19,7 @@ type loader struct {
 	plan     *Plan
 	ranks    *ranks.Group
 	budget   *budget.Budget
-	size     footprint
+	size     sizes
 	spaces   []*loadedSpace
 	warnings []string
 	// ownEdges is room for the edges that this rank will get, if there are ranks.

@@ -8,30 +8,18 @@ import (
 
 	"github.com/batchlp/batchlp/ingest"
 	"github.com/batchlp/batchlp/internal/fault"
+	"github.com/batchlp/batchlp/internal/footprint"
 	"github.com/batchlp/batchlp/internal/kind"
 	"github.com/batchlp/batchlp/internal/limits"
 	"github.com/batchlp/batchlp/internal/ranks"
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// What a job needs, in bytes.
+// What loading needs, in bytes.
 const (
 	// baseBytes covers the runtime, the S3 client and the writing of results.
-	baseBytes = 48 << 20
-	// The problem has the matrix by columns, and the solver some vectors for each row and column.
+	baseBytes              = 48 << 20
 	indexBytes, valueBytes = 4, 8
-	rowBytes, colBytes     = 128, 48
-	// The working set has its entries by columns and by rows, with some padding, and more vectors.
-	setCopies, setColBytes = 2.2, 44
-	// Keeping the limits on both sides of the rows takes a few more points.
-	keptColBytes = 28
-	// The working set takes all columns unless there are wideCols for each row. Then it seldom takes more than costedShare
-	// of them when minimising, or wideShare under another goal. A linear system uses them all.
-	wideCols, costedShare, wideShare = 3, 0.35, 0.65
-	// Facility location's working set has about half of the pairs, in three copies.
-	pairBytes, clientBytes = 27, 200
-	// With capacities, penalties, bounds or a count it has all pairs twice, and about half in its working set.
-	limitedPairBytes = 36
 	// While loading, an id that is not a small integer has a slot in a hash table and an entry in a sort.
 	hashedIDBytes = 36
 	// edgesPerID is a low guess at the number of ids where nothing tells it.
@@ -46,12 +34,12 @@ const (
 	summedRowBytes = 16
 )
 
-// footprint is the sizes that decide a job's memory.
-type footprint struct {
+// sizes are what decides a job's memory.
+type sizes struct {
 	kind *kind.Kind
 	goal lp.Goal
-	// equations says that every row is one, and limited that facility location has more than costs and weights.
-	equations, limited bool
+	// equations says that every row is one, and round that a whole-number plan is sought.
+	equations, round bool
 	// kept says that the rows have lower and upper bounds, and no slack.
 	kept bool
 	// listed counts the rows of edges, and edges those left once repeats are merged.
@@ -85,7 +73,7 @@ func (h heldNumbers) count() (n int64) {
 	return n
 }
 
-func (f footprint) peak() int64 {
+func (f sizes) peak() int64 {
 	perListed := 2*indexBytes + f.valued.count()*valueBytes
 	loading := f.listed*perListed + f.things*20 + f.hashed*hashedIDBytes + f.buffers + f.passing
 	if f.valued.count() > 1 {
@@ -95,16 +83,13 @@ func (f footprint) peak() int64 {
 }
 
 // solving is what the problem and the solver hold, where a graph's edge takes perEdge.
-func (f footprint) solving(perEdge int64) int64 {
+func (f sizes) solving(perEdge int64) int64 {
 	switch f.kind.Form {
 	case kind.Siting:
-		if f.limited {
-			return f.edges*limitedPairBytes + f.things*clientBytes
-		}
-		return f.edges*pairBytes + f.things*clientBytes
+		return footprint.Siting(f.edges, f.rows, f.things-f.rows, f.round)
 	case kind.Graph:
 		nonzeros, rows, cols := graphForms[Kind(f.kind.Name)].size(f.things, f.edges)
-		return f.edges*perEdge + linearBytes(nonzeros, rows, cols, false, 1)
+		return f.edges*perEdge + footprint.Linear{Nonzeros: nonzeros, Rows: rows, Cols: cols, Share: 1, Round: f.round}.Bytes()
 	case kind.Pairs:
 		hasUses := f.valued[2] || f.valued[3]
 		return f.linear(2*f.edges, hasUses)
@@ -113,45 +98,27 @@ func (f footprint) solving(perEdge int64) int64 {
 }
 
 // shape is for the kinds that become an lp.Linear.
-func (f footprint) shape() (rows, cols int64) {
+func (f sizes) shape() (rows, cols int64) {
 	if f.kind.Form == kind.Pairs {
 		return f.things, f.edges
 	}
 	return f.rows, f.things - f.rows
 }
 
-func (f footprint) linear(nonzeros int64, valued bool) int64 {
+func (f sizes) linear(nonzeros int64, valued bool) int64 {
 	rows, cols := f.shape()
-	bytes := linearBytes(nonzeros, rows, cols, valued, cmp.Or(f.wholeShare, f.share(rows, cols)))
+	bytes := footprint.Linear{
+		Nonzeros: nonzeros, Rows: rows, Cols: cols, Valued: valued, Tight: f.kept, Share: cmp.Or(f.wholeShare, f.share(rows, cols)), Round: f.round,
+	}.Bytes()
 	if f.wholeShare > 0 {
 		bytes += f.shared.things * summedRowBytes
-	}
-	if f.kept {
-		bytes += cols * keptColBytes
 	}
 	return bytes
 }
 
 // share is the part of the columns that the working set takes.
-func (f footprint) share(rows, cols int64) float64 {
-	switch {
-	case cols < wideCols*rows || f.equations:
-		return 1
-	case f.goal == lp.Minimize:
-		return costedShare
-	}
-	return wideShare
-}
-
-// linearBytes is for an LP whose working set has that share of the columns.
-func linearBytes(nonzeros, rows, cols int64, valued bool, share float64) int64 {
-	entries := nonzeros * indexBytes
-	if valued {
-		entries += nonzeros * valueBytes
-	}
-	// The working set's values are in single precision.
-	set := setCopies*float64(min(entries, 2*nonzeros*indexBytes)) + float64(cols*setColBytes)
-	return entries + rows*rowBytes + cols*colBytes + int64(share*set)
+func (f sizes) share(rows, cols int64) float64 {
+	return footprint.Share(rows, cols, f.goal == lp.Minimize, f.equations)
 }
 
 // add counts the ids of one space, which take textBytes if they are strings.
@@ -169,7 +136,7 @@ func (f *idCounts) add(count int64, sparse, strings bool, textBytes int64) {
 
 // withRoom allows for gaps among small ids, and for the most that loading can hold for a while: side tables in
 // two orders, a bit and a rank for each small id and, for a table of unknown length, a column in blocks and joined.
-func (f footprint) withRoom(exact bool) footprint {
+func (f sizes) withRoom(exact bool) sizes {
 	f.idBytes += keyBytes * (f.things - f.hashed)
 	f.shared.idBytes += keyBytes * (f.shared.things - f.shared.hashed)
 	f.passing = f.things*sideBytes + min(4*f.listed, math.MaxInt32)*3/16
@@ -211,9 +178,9 @@ func isSmall(id ingest.Binding, rows int64) bool {
 }
 
 // guess works from metadata alone, and returns the likely sizes, guessed low, and the most that they could be.
-func (p *Plan) guess() (low, high footprint) {
+func (p *Plan) guess() (low, high sizes) {
 	edges := p.edges
-	low = footprint{
+	low = sizes{
 		kind: p.kind, goal: p.spec.Goal, equations: p.spaces[0].schema.Index("rhs") >= 0,
 		listed: edges.Rows, edges: edges.Rows, buffers: edges.Memory(p.spec.Threads), threads: p.spec.Threads,
 	}
@@ -221,13 +188,10 @@ func (p *Plan) guess() (low, high footprint) {
 		b := edges.Bindings[2+field]
 		return b.Bounded && b.Min == value && b.Max == value
 	})
-	low.limited = p.spec.MaxOpen > 0
+	low.round = p.spec.Round
 	low.kept = (p.spec.Slack == lp.SlackNone || p.spec.Slack == lp.SlackAuto) && p.spec.Goal != lp.Congestion &&
 		(low.equations || p.boundsRows("lower", 0) && p.boundsRows("upper", math.Inf(1)))
 	for _, s := range p.spaces {
-		for f, b := range s.bindings {
-			low.limited = low.limited || s.schema.Fields[f].Later && !b.Omit
-		}
 		if s.side != nil {
 			low.buffers = max(low.buffers, s.side.Memory(p.spec.Threads))
 		}
@@ -292,7 +256,7 @@ func (p *Plan) estimate() {
 }
 
 // peak is what each of the plan's ranks needs for a job of that size.
-func (p *Plan) peak(whole footprint) int64 { return whole.part(p.spec.Ranks.Size()).peak() }
+func (p *Plan) peak(whole sizes) int64 { return whole.part(p.spec.Ranks.Size()).peak() }
 
 // Fits returns a fault.Data error, with the size needed, if the estimate is past the spec's MemoryLimit.
 // Ranks all go by the least of their limits, and so get the same answer.

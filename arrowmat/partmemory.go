@@ -34,7 +34,7 @@ func (p *Plan) RanksNeeded(limit int64) int {
 }
 
 // part returns the sizes on the fullest of so many ranks.
-func (f footprint) part(count int) footprint {
+func (f sizes) part(count int) sizes {
 	if count == 1 {
 		return f
 	}

@@ -25,7 +25,7 @@ type Plan struct {
 	Revisions []string
 
 	spec  Spec
-	size  footprint
+	size  sizes
 	kind  *kind.Kind
 	edges *ingest.Table
 	// spaces has an entry for each of the kind's Sets.

@@ -24,6 +24,8 @@ type Spec struct {
 	Duplicates Duplicates
 	// MaxOpen is read only for FacilityLocation. Zero means no limit.
 	MaxOpen int
+	// Round says that a whole-number plan will be sought, whose memory then counts in the estimate.
+	Round bool
 	// Sources has one entry for each table that is given, in any order. A table other than edges
 	// may have no Paths, and only constants.
 	Sources []ingest.Source

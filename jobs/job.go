@@ -155,7 +155,7 @@ func (j *job) prepare(ctx context.Context) (upToDate bool, err error) {
 		return false, err
 	}
 	spec := j.settings.Spec()
-	spec.Threads, spec.MemoryLimit, spec.Ranks = j.threads, j.memoryLimit(), j.ranks
+	spec.Threads, spec.MemoryLimit, spec.Ranks, spec.Round = j.threads, j.memoryLimit(), j.ranks, j.settings.Round
 	spec.Progress = func(p arrowmat.Progress) {
 		j.progress.Rows, j.progress.Bytes, j.progress.TotalBytes = p.Rows, p.Bytes, p.TotalBytes
 		j.batch.report(j.progress)

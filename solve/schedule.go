@@ -128,7 +128,7 @@ func (r *runs) begin(a action, setting method.Setting) {
 func (r *runs) end(m name) {
 	if lend := r.live[m].Lends(); lend != nil && r.history.top() == "" {
 		last := lend()
-		last.Release = nil
+		last.Release = func() {}
 		r.handedOver = func() method.Iterate { return last }
 	}
 	r.live[m].Close()

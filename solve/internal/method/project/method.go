@@ -8,8 +8,6 @@ import (
 const (
 	// insetShare is the part of the iterate's own inset that a projection keeps.
 	insetShare = 0.3
-	// With a working set of over manyColumns, the lender's memory is needed.
-	manyColumns = 1 << 19
 	// A projection that starts slowly is expected to take so many iterations. Inequalities alone need fewer, since they hold early.
 	slowIterations, slowWithoutEqualities = 1500, 500
 )
@@ -19,9 +17,7 @@ const (
 func Project(env *method.Env, p *model.Model) method.State {
 	from := env.From()
 	x, set := from.Primal, from.Set.Copy()
-	if env.Ranks.Any(len(set.Cols) > manyColumns) {
-		from.Release()
-	}
+	from.Release()
 	// After a stall, the few best columns may have been what was lacking.
 	if env.Retries == 0 {
 		set.Narrow(x, from.Dual)
