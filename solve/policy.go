@@ -192,7 +192,10 @@ func (p policy) tryPivoting(top run) action {
 	case !p.mayPivot() || last.startedAt > top.pausedAt:
 	case p.stall() > 1 && p.spent >= retryFactor*last.ended:
 		return start(pivoting, p.spent+smallWork, "the solve has stalled")
-	case p.OnRanks || !top.offeredPair || early && (!p.exact || relativeError > roughError):
+	case p.OnRanks:
+	case p.top() == projecting && top.work > headStart*p.pass() && p.spent >= retryFactor*last.ended:
+		return start(pivoting, p.spent, "the projection is slow")
+	case !top.offeredPair || early && (!p.exact || relativeError > roughError):
 	case !p.exact && p.spent >= retryFactor*last.ended:
 		// Refinement is likely to need half as long again as it has run, if two digits or more are missing.
 		return start(pivoting, p.spent*min(math.Log10(miss), 2)/4, "refinement is slow")
@@ -237,7 +240,7 @@ func (p policy) needsCosts() bool {
 // tryProjecting makes an iterate keep every limit, once the result promises to end the solve.
 func (p policy) tryProjecting(top run) action {
 	if top.news && top.outlook.Breach != nil && p.of[projecting].startedAt < top.pausedAt && p.projectedMiss() <= 1 {
-		return start(projecting, endless, "an iterate is good enough but for its limits")
+		return p.keepOn(projecting, "an iterate is good enough but for its limits")
 	}
 	return action{}
 }
@@ -411,7 +414,7 @@ func (p policy) keepOn(m name, why string) action {
 		return p.resume(m)
 	}
 	a := start(m, endless, why)
-	if m == refining || m == fallback {
+	if m == refining || m == projecting || m == fallback {
 		a.work = p.turn()
 	}
 	return a

@@ -25,13 +25,14 @@ func all(folders ...string) []string { return folders }
 
 var (
 	numbersOnly = all("solve/lp", "solve/certify")
+	testHelpers = all("internal/testing", "tools", "solve/internal/method/methodtest")
 	rules       = map[string]rule{
 		"the ground floor imports nothing above it": {
 			from: all("internal"), except: all("internal/manifest", "internal/testing"),
 			to: all("arrowmat", "ingest", "jobs", "results", "solve", "k8s", "cmd", "tools", "internal/manifest"),
 		},
 		"the product imports no test helper": {
-			from: all(""), except: all("internal/testing", "tools"), to: all("internal/testing", "tools"),
+			from: all(""), except: testHelpers, to: testHelpers,
 		},
 		"checking a result needs no solver": {
 			from: all("solve/certify", "solve/lp", "cmd/batchlp/internal/verify", "results", "arrowmat", "internal/manifest"),
@@ -45,6 +46,17 @@ var (
 		},
 	}
 )
+
+func init() {
+	var peers []string
+	for _, name := range all("young", "pdhg", "project", "barrier", "exact", "siting", "densest") {
+		peers = append(peers, "solve/internal/method/"+name)
+	}
+	rules["the incumbent and the repair start no method"] = rule{from: all("solve/internal/incumbent", "solve/internal/repair"), to: peers}
+	for _, peer := range peers {
+		rules[peer+" calls no other method"] = rule{from: all(peer), to: peers, allowed: all(peer)}
+	}
+}
 
 func isUnder(name string, folders []string) bool {
 	return slices.ContainsFunc(folders, func(folder string) bool { return folder == "" || strings.HasPrefix(name+"/", folder+"/") })
