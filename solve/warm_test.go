@@ -10,7 +10,7 @@ import (
 	"github.com/batchlp/batchlp/solve/lp"
 )
 
-// wideCovering has so many columns for each row that a warm start works from a shortlist.
+// wideCovering has so many columns for each row that a working set leaves most out.
 func wideCovering(t *testing.T, random *rand.Rand) *lp.Linear {
 	const rows, cols, perColumn = 100, 20_000, 5
 	var entries []lp.Entry

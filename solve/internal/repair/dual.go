@@ -17,8 +17,6 @@ const (
 	scalingRounds = 2
 	// A column this near its upper bound pays for its excess through that bound.
 	atBound = 0.9
-	// When maximising, a column with more than this ratio of benefit to charge is shifted before any scaling.
-	farOver = 4
 	// lastDigits is the relative error that a column's sum may have when it is added in another order.
 	lastDigits = 1e-14
 )
@@ -114,15 +112,9 @@ func (d *dualRepair) improve(round int, hint []float64, keep func(y []float64, t
 	shifted := math.Inf(-1)
 	if round == 0 && d.withCost && !d.p.HasLambda {
 		d.shifted = append(d.shifted[:0], d.y...)
-		box, _ := d.shift(d.shifted, 1)
-		shifted = offer(d.shifted, d.rowTerms(d.shifted, box))
+		shifted = offer(d.shifted, d.rowTerms(d.shifted, d.shift(d.shifted)))
 	} else if round == 0 && d.p.Upper != nil || round > 0 && d.stale {
 		offer(d.y, d.measure())
-	}
-	if round == 0 && raiseCharge {
-		if _, found := d.shift(d.y, farOver); found {
-			offer(d.y, d.measure())
-		}
 	}
 	d.scale(hint, raiseCharge)
 	var t dualTerms

@@ -2,7 +2,6 @@ package repair
 
 import (
 	"math"
-	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
 	"github.com/batchlp/batchlp/solve/internal/model"
@@ -18,11 +17,11 @@ func (d *dualRepair) waves() int {
 	return int(min(most, 1+split.Total(int64(cols))/split.Total(int64(split.Counted(len(d.y))+1))))
 }
 
-// shift lowers the prices y until no near column whose ratio is over least has any excess. Each column's is
+// shift lowers the prices y until no near column has any excess. Each column's is
 // taken where that costs the bound least. Scaling charges all of a column's rows, and so does far worse where
 // one of them is much tighter than the rest, as a source's is in allocation.
-// It returns what the columns pay through their own bounds instead, and whether any was looked at.
-func (d *dualRepair) shift(y []float64, least float64) (box float64, found bool) {
+// It returns what the columns pay through their own bounds instead.
+func (d *dualRepair) shift(y []float64) (box float64) {
 	rows, cuts, start, waves := par.Even(len(y)), d.worst, d.p.A.Start, d.waves()
 	boxes, entries := make([]float64, len(d.near)), make([]int64, len(d.near))
 	d.inner.Each(rows, func(lo, hi int) { clear(cuts[lo:hi]) })
@@ -30,7 +29,7 @@ func (d *dualRepair) shift(y []float64, least float64) (box float64, found bool)
 		d.inner.Run(len(d.near), func(piece int) {
 			box, read := boxes[piece], entries[piece]
 			for n, near := wave, d.near[piece]; n < len(near) && !par.Poll(n-wave, d.stop); n += waves {
-				if j := int(near[n].col); near[n].ratio > least {
+				if j := int(near[n].col); near[n].ratio > 1 {
 					box, read = box+d.askCuts(cuts, y, j), read+start[j+1]-start[j]+1
 				}
 			}
@@ -47,7 +46,7 @@ func (d *dualRepair) shift(y []float64, least float64) (box float64, found bool)
 	for piece := range boxes {
 		box, d.work = box+boxes[piece], d.work+entries[piece]
 	}
-	return d.p.Split.Sum(box), d.p.Split.Any(slices.Max(entries) > 0)
+	return d.p.Split.Sum(box)
 }
 
 // askCuts raises the cuts in the prices to what column j needs, or returns what it pays through its bound.

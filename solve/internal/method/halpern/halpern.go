@@ -7,9 +7,9 @@ import "math"
 const (
 	// StepMargin keeps the step sizes strictly inside the safe range.
 	StepMargin = 0.99
-	// An epoch ends when its fixed-point error has fallen to sufficientDecay of the first, or to
-	// necessaryDecay and is rising, or when it has taken longEpoch of all iterations.
-	sufficientDecay, necessaryDecay, longEpoch = 0.2, 0.6, 0.36
+	// An epoch ends when its fixed-point error has fallen to sufficientDecay of the first, or when it has taken
+	// longEpoch of all iterations.
+	sufficientDecay, longEpoch = 0.2, 0.36
 	// The primal weight changes by at most mostChange at a restart. It stays within the factor firstLimit
 	// of 1, and one more for each iterationsPerUnit.
 	mostChange, firstLimit, iterationsPerUnit = 4, 1.5, 30
@@ -25,14 +25,14 @@ type Loop struct {
 	// Weight divides the primal steps and multiplies the dual ones.
 	Weight float64
 
-	first, previous, last float64
+	first, last float64
 }
 
 // Iterate makes up to so many steps, and at least one. It returns how many.
 func (l *Loop) Iterate(most int, step Step, stop func() bool) (count int) {
 	for ; count == 0 || count < most && !stop(); count++ {
 		if l.last = step(float64(l.Length+1) / float64(l.Length+2)); l.Length == 0 {
-			l.first, l.previous = l.last, math.Inf(1)
+			l.first = l.last
 		}
 		l.Length++
 		l.Total++
@@ -40,12 +40,9 @@ func (l *Loop) Iterate(most int, step Step, stop func() bool) (count int) {
 	return count
 }
 
-// Over says whether to restart. Call it once after each Iterate.
+// Over says whether to restart.
 func (l *Loop) Over() bool {
-	rising := l.last > l.previous
-	l.previous = l.last
-	return !(l.last > sufficientDecay*l.first) || rising && l.last <= necessaryDecay*l.first ||
-		float64(l.Length) >= longEpoch*float64(l.Total)
+	return !(l.last > sufficientDecay*l.first) || float64(l.Length) >= longEpoch*float64(l.Total)
 }
 
 // Stuck says that the epoch has achieved next to nothing.

@@ -8,18 +8,16 @@ import (
 
 func TestAnEpochEndsOnEachOfItsRules(t *testing.T) {
 	for name, c := range map[string]struct {
-		length         int
-		previous, last float64
-		over           bool
+		length int
+		last   float64
+		over   bool
 	}{
-		"sufficient decay":      {1, 1, 0.99 * sufficientDecay, true},
-		"not quite":             {1, 1, 1.01 * sufficientDecay, false},
-		"rising, and lower":     {1, 0, 0.99 * necessaryDecay, true},
-		"rising, and too high":  {1, 0, 1.01 * necessaryDecay, false},
-		"a long epoch":          {1000*longEpoch + 1, 1, 1, true},
-		"not yet a long epoch ": {1000*longEpoch - 1, 1, 1, false},
+		"sufficient decay":      {1, 0.99 * sufficientDecay, true},
+		"not quite":             {1, 1.01 * sufficientDecay, false},
+		"a long epoch":          {1000*longEpoch + 1, 1, true},
+		"not yet a long epoch ": {1000*longEpoch - 1, 1, false},
 	} {
-		if e := (Loop{Total: 1000, Length: c.length, first: 1, previous: c.previous, last: c.last}); e.Over() != c.over {
+		if e := (Loop{Total: 1000, Length: c.length, first: 1, last: c.last}); e.Over() != c.over {
 			t.Errorf("%s: over should be %v", name, c.over)
 		}
 	}

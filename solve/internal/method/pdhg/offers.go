@@ -10,22 +10,16 @@ const firstGapRatio = 1.3
 type offers struct {
 	// due is the residual at which the next offer should succeed.
 	due float64
-	// earliest, for a warm start, is the residual at which a first offer may succeed. It is made
-	// once the iterations have cost as much as it does, so a failure at most doubles the time.
-	earliest float64
 	// cost is that of an offer, and spent and last that of the iterations so far and up to the last offer.
 	cost, spent, last float64
 	count             float64
 }
 
-// worthMaking keeps offers apart by more the more have failed, and makes one now and then in any case.
+// worthMaking keeps offers apart, and makes one now and then in any case.
 func (o *offers) worthMaking(residual float64) bool {
-	const leastApart, apartPerFailure, mostApart = 0.5, 0.25, 6
+	const leastApart, mostApart = 0.5, 6
 	since := o.sinceLast()
-	if o.count == 0 && o.earliest > 0 && (residual <= o.due || residual <= o.earliest && since >= 1) {
-		return true
-	}
-	return residual <= o.due && since >= max(leastApart, apartPerFailure*o.count) || since >= max(mostApart, o.last/o.cost/2)
+	return residual <= o.due && since >= leastApart || since >= max(mostApart, o.last/o.cost/2)
 }
 
 // sinceLast is the cost of the iterations since the last offer, in offers.

@@ -24,8 +24,6 @@ const (
 
 	// Beside their passes over the whole matrix, a review and an offer cost about this many iterations.
 	reviewIterations, offerIterations = 12, 10
-	// The whole matrix is reviewed only once the support has had time to form, and with enough still to come.
-	wholeAfter, wholeRemaining = 20, 60
 	// The working set is reviewed at once when prices grow, or an offer misses, by more than this factor.
 	suspicious = 2
 	// An offer that failed for want of columns lowers the next one's residual by no more than this factor.
@@ -34,9 +32,8 @@ const (
 	// Each primal that cannot be brought within its bounds biases the steps towards feasibility, and each other one back.
 	biasUp, biasDown, mostBias = 4, 1.5, 8
 
-	// A warm start's first primal weight is near where cold runs tend to end. It is wrong in a few places only,
-	// which a mean residual understates by about the factor warmUnderstatement.
-	warmWeight, warmUnderstatement = 0.4, 2.5
+	// A warm start is wrong in a few places only, which a mean residual understates by about this factor.
+	warmUnderstatement = 2.5
 )
 
 // refinement is the state that outlasts a working set and a precision. It holds the whole point in double precision.
@@ -46,8 +43,8 @@ type refinement struct {
 	x, y   []float64
 	set    *working.Set
 	offers offers
-	// rowScale and weight start the iteration's typical price and primal weight.
-	rowScale, weight float64
+	// rowScale is a first guess at the typical price.
+	rowScale float64
 	// residual is the one last told.
 	residual float64
 	// work and rounds have not been reported yet.
@@ -65,18 +62,17 @@ type refinement struct {
 // It needs a start with both vectors.
 func Refine(env *method.Env, p *model.Model) method.State {
 	start := env.From()
-	r := &refinement{Env: env, p: p, x: start.Primal, y: start.Dual, weight: 1, offers: offers{due: env.Epsilon / firstGapRatio}}
+	r := &refinement{Env: env, p: p, x: start.Primal, y: start.Dual, offers: offers{due: env.Epsilon / firstGapRatio}}
 	if p.HasLambda && !r.startLambda() {
 		return r.Ended(method.Imprecise)
 	}
 	if r.cleanStart(); start.Warm {
-		r.weight, r.offers.earliest = warmWeight, r.offers.due
 		r.offers.due /= warmUnderstatement
 	} else {
 		r.calibrate()
 	}
 	r.set = working.New(p, env.Pool)
-	r.set.ChooseFirst(r.x, r.y, start.Warm)
+	r.set.ChooseFirst(r.x, r.y)
 	r.rowScale = r.priceScale()
 	going := runIn(r, kernel.Fastest(), attempt{1, singleIterations, singleResidual, singleOverflow})
 	for n, iterations := 0, firstAttempt; going && n < maxAttempts; n++ {
@@ -100,7 +96,7 @@ var floors = [...]float64{1, 1e-3, 1e-9}
 
 func newPDHG[F kernel.Float](r *refinement, kernels kernel.Set[F], floor float64) *pdhg[F] {
 	m := &pdhg[F]{pool: r.Pool, ranks: r.Ranks, kernels: kernels, bias: 1, floor: floor, costless: r.p.Costless}
-	m.Weight, m.cols.typical, m.rows.typical = r.weight, 1, r.rowScale
+	m.Weight, m.cols.typical, m.rows.typical = 1, 1, r.rowScale
 	return m
 }
 
@@ -177,7 +173,6 @@ func (m *pdhg[F]) layOutOrOffer(r *refinement) bool {
 }
 
 func (r *refinement) offer() bool {
-	r.set.DropShortlist()
 	if r.Offer(r.x, r.y); r.p.Tight && r.Going() {
 		breach, mean := r.breach()
 		return r.spend() && r.tell(method.Outlook{Breach: &breach, Residual: mean})
@@ -228,9 +223,6 @@ func (r *refinement) plan(loop *halpern.Loop, residual float64) plan {
 	// The residual tends to fall with the square of the iterations.
 	const farthest = 5
 	next.remaining = float64(loop.Total) * max(0, min(math.Sqrt(residual/o.due), farthest)-1)
-	next.review = o.spent-r.reviewedAt >= r.set.ReviewCost()+reviewIterations*iteration
-	if r.settled() {
-		next.review = next.review && next.remaining > wholeRemaining && loop.Total >= wholeAfter
-	}
+	next.review = o.spent-r.reviewedAt >= r.set.PricingCost()+reviewIterations*iteration
 	return next
 }

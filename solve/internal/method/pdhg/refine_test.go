@@ -36,7 +36,7 @@ func TestIteratesConverge(t *testing.T) {
 	}
 }
 
-func TestOffersComeWhenDueAndEverFurtherApart(t *testing.T) {
+func TestOffersComeWhenDueAndNowAndThenInAnyCase(t *testing.T) {
 	o := offers{due: 0.01, cost: 100, spent: 60}
 	if o.worthMaking(0.011) || !o.worthMaking(0.009) {
 		t.Error("the first offer is not made at the residual that is due")

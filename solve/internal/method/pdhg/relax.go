@@ -15,7 +15,7 @@ import (
 // It works on the whole of p, and asks spend after each epoch whether to go on.
 func Relax(p *lp.Linear, x, y []float64, epochs, iterations int, spend func(work int64) bool) {
 	m := model.New(p, 0).WithSlack(lp.SlackPacking)
-	r := &refinement{Env: method.NewEnv(method.Setting{Clock: method.Unhurried{}}, method.Turn{}, nil), p: m, x: x, y: y, weight: 1, set: working.New(m, nil)}
+	r := &refinement{Env: method.NewEnv(method.Setting{Clock: method.Unhurried{}}, method.Turn{}, nil), p: m, x: x, y: y, set: working.New(m, nil)}
 	r.cleanStart()
 	r.set.TakeAll()
 	r.rowScale = r.priceScale()

@@ -14,8 +14,8 @@ const (
 	// An iteration, and a restart with its estimate, cost so many times the working set. A review costs so many passes.
 	iterationWork, restartWork, reviewPasses = 3, 7, 2
 
-	// A repair is first expected to cost firstRepairFactor times the violation, and never less than leastRepairFactor.
-	firstRepairFactor, leastRepairFactor = 0.5, 0.1
+	// A repair is first expected to cost firstRepairFactor times the violation.
+	firstRepairFactor = 0.5
 	// Whatever it is expected to give, one is made when the work since the last is mostApart times its own,
 	// and half of all before.
 	mostApart = 20
@@ -179,7 +179,7 @@ func (it *iteration) repair(value, violation float64) {
 	switch {
 	case violation == 0:
 	case cost < inf:
-		it.repairFactor = max((cost-value)/violation, leastRepairFactor)
+		it.repairFactor = max((cost-value)/violation, 0)
 	default:
 		it.repairFactor *= 2
 	}

@@ -9,10 +9,11 @@ import (
 
 const (
 	// A variable's scale is its value plus a floor, which is this many times a typical value.
-	priceFloor, muFloor, piFloor, openingFloor = 0.5, 0.4, 0.1, 3
+	priceFloor, openingFloor = 0.5, 3
 	// leastStep, leastPrice and leastOpening keep the steps within single precision.
 	leastStep, leastPrice, leastOpening = 1e-30, 1e-30, 1e-9
-	firstWeight                         = 0.6
+	// firstWeight is the first primal weight.
+	firstWeight = 0.6
 )
 
 // spare is the scale of client i's price.
@@ -62,10 +63,10 @@ func (m *pdhg) restart() {
 	}
 	var scale dualScales
 	if demand > 0 {
-		scale.leastMu = muFloor * spare / demand
+		scale.leastMu = priceFloor * spare / demand
 	}
 	if m.count < inf {
-		scale.pi = m.pi.value + math.Abs(m.pi.value-m.pi.anchor) + piFloor*spare/m.count
+		scale.pi = m.pi.value + math.Abs(m.pi.value-m.pi.anchor) + priceFloor*spare/m.count
 	}
 	travels := make([]travel, len(m.blocks))
 	m.pool.Run(len(m.blocks), func(k int) {

@@ -93,9 +93,8 @@ func (s *solver) starPoint() point {
 		s.joinStars(at)
 		return at
 	}
-	// Openings are taken to fall as π to the power −1/elasticity, until two trials have measured that.
-	const mostChange = 30
-	elasticity, lastPi, lastOpen := 1.5, 0.0, 0.0
+	// Openings are taken to fall as π to the power −1/elasticity.
+	const elasticity, mostChange = 1.5, 30
 	at.pi = s.firstCountPrice()
 	for trial := 1; ; trial++ {
 		s.joinStars(at)
@@ -103,10 +102,6 @@ func (s *solver) starPoint() point {
 		if trial == countTrials || math.Abs(open-s.count) <= countTolerance*s.count || !s.spend() {
 			return at
 		}
-		if measured := math.Log(at.pi/lastPi) / math.Log(lastOpen/open); trial > 1 && measured > 0 {
-			elasticity = clamp(measured, 0.5, 4)
-		}
-		lastPi, lastOpen = at.pi, open
 		at.pi *= clamp(math.Pow(open/s.count, elasticity), 1.0/mostChange, mostChange)
 	}
 }

@@ -1,7 +1,6 @@
 package working
 
 import (
-	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
@@ -11,10 +10,6 @@ import (
 const (
 	// The first set has firstPerRow columns for each row, or all columns if that is over firstShare of them.
 	firstPerRow, firstShare = 1.6, 0.6
-	// A warm start's shortlist has shortlistFactor times the first set's columns, and at most shortlistShare of all.
-	shortlistFactor, shortlistShare = 6, 0.2
-	// An opening that uses over denseShare of the columns says little about any.
-	denseShare = 0.25
 	// sparePerPrice is the least number of spare columns for each row that has a price.
 	sparePerPrice = 2
 )
@@ -24,32 +19,18 @@ func (w *Set) TakeAll() {
 	w.Cols = w.collect(w.A.Cols(), func(j int) bool { return w.p.UpperAt(j) > 0 })
 }
 
-// DropShortlist lets reviews look at every column again.
-func (w *Set) DropShortlist() { w.shortlist = nil }
-
-// ChooseFirst takes a few columns for each row, since a basic solution needs no more than one,
-// and sets x to 0 on the others.
-func (w *Set) ChooseFirst(x, y []float64, warm bool) {
+// ChooseFirst takes a few columns for each row, since a basic solution needs no more than one.
+func (w *Set) ChooseFirst(x, y []float64) {
 	rows, cols := float64(w.liveRows), float64(w.liveCols)
 	quota := firstPerRow * rows
 	if quota > firstShare*cols {
 		w.TakeAll()
 		return
 	}
-	least := 0.0
-	if !warm && float64(w.count(countPositive(x))) > max(denseShare*cols, quota) {
-		least = math.Inf(1)
-	}
-	counts := w.price(x, y, least)
+	counts := w.price(x, y)
 	counts.total(w.p.Split.Group)
 	quota = max(quota, (1+sparePerUsed)*float64(counts[inUse]))
 	w.Cols = w.take(counts.cutoff(int(quota)), y)
-	if listed := min(shortlistFactor*quota, shortlistShare*cols); warm && listed > quota {
-		w.shortlist = w.gradedFrom(counts.cutoff(int(listed)))
-	}
-	if least > 0 {
-		w.ClearOthers(x)
-	}
 }
 
 // ClearOthers sets x to 0 outside the set.
@@ -62,16 +43,9 @@ func (w *Set) ClearOthers(x []float64) {
 	clear(x[from:])
 }
 
-func countPositive(values []float64) (count int) {
-	for _, value := range values {
-		count += scalar.OneIf(value > 0)
-	}
-	return count
-}
-
 // chooseCols takes the columns in use and the best of the others, and says whether a new one is wanted.
 func (w *Set) chooseCols(x, y []float64, residual float64) (cols []int32, wanted bool) {
-	counts := w.price(x, y, 0)
+	counts := w.price(x, y)
 	counts.total(w.p.Split.Group)
 	priced := 0
 	for _, price := range y[:w.p.Split.Counted(len(y))] {
@@ -119,9 +93,8 @@ func (w *Set) feedStarvedRows(cols []int32, grade uint8, y []float64) bool {
 		row, col int32
 		rise     float64
 	}
-	parts := par.Map(w.pool, w.candidates(), func(lo, hi int) (offers []offer) {
-		for place := lo; place < hi; place++ {
-			j := w.candidate(place)
+	parts := par.Map(w.pool, w.columns, func(lo, hi int) (offers []offer) {
+		for j := lo; j < hi; j++ {
 			for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
 				if i := p.A.Index[k]; !fed[i] && w.grades[j] != out && p.A.At(k) > 0 {
 					benefit, charge := p.ReducedCost(j, y, true)
@@ -131,7 +104,7 @@ func (w *Set) feedStarvedRows(cols []int32, grade uint8, y []float64) bool {
 		}
 		return offers
 	})
-	w.work += w.candidateEntries()
+	w.work += p.A.Nonzeros()
 	best := make(map[int32]offer, starved)
 	for _, offers := range parts {
 		for _, o := range offers {

@@ -27,10 +27,6 @@ type Set struct {
 	// liveCols and liveRows count those that presolve left, on all ranks.
 	liveCols, liveRows, ownLiveCols int
 
-	// shortlist, until a warm start's first offer, has the only columns that reviews look at.
-	// Prices that start near their end seldom want any other, and the offer prices them all.
-	shortlist []int32
-
 	grades  []uint8
 	reserve reserve
 	// activity has Ax for each half of the columns.
@@ -109,11 +105,6 @@ func (w *Set) PricingCost() float64 {
 	return perEntry*float64(w.p.Nonzeros) + perLine*float64(w.p.Cols)
 }
 
-// ReviewCost guesses the work of a review.
-func (w *Set) ReviewCost() float64 {
-	return w.PricingCost() * float64(w.p.Split.Total(w.candidateEntries())) / float64(w.p.Nonzeros)
-}
-
 // choosesRows says whether there are so many rows that most of them cannot bind.
 func (w *Set) choosesRows() bool { return w.liveRows >= 2*w.liveCols }
 
@@ -180,7 +171,7 @@ func (w *Set) collect(n int, chosen func(k int) bool) []int32 {
 // Widen adds the columns in use, the spare best of the others, and the rows that are near a bound.
 // It says whether a new column wants to rise, or a new row is violated.
 func (w *Set) Widen(x, y []float64, spare int) (wanted bool) {
-	counts := w.price(x, y, 0)
+	counts := w.price(x, y)
 	for _, j := range w.Cols {
 		counts[w.grades[j]]--
 		counts[inUse]++
@@ -202,7 +193,7 @@ func (w *Set) Widen(x, y []float64, spare int) (wanted bool) {
 // Copy returns a set that can be changed without changing this one. Only one of the two may be in use at a time.
 func (w *Set) Copy() *Set {
 	set := *w
-	set.shortlist, set.work = nil, 0
+	set.work = 0
 	return &set
 }
 

@@ -35,7 +35,7 @@ func TestTheFirstSetHasAColumnForEveryRow(t *testing.T) {
 	p := gen.Covering(20_000, 1)
 	w, x, y := New(model.New(p, 0), nil), make([]float64, p.A.Cols()), make([]float64, p.A.Rows)
 	y[0] = 1
-	w.ChooseFirst(x, y, false)
+	w.ChooseFirst(x, y)
 	reach := make([]float64, p.A.Rows)
 	for _, j := range w.Cols {
 		p.A.AddColumn(int(j), 1, reach)
