@@ -310,3 +310,21 @@ func TestFingerprint(t *testing.T) {
 		t.Error("different jobs share a fingerprint")
 	}
 }
+
+func TestAPlanThatMissesRowsIsBehindOneThatKeepsThem(t *testing.T) {
+	stopped := func(lower, upper, gap results.Figure) *results.Certificate {
+		c := &results.Certificate{Status: certify.Stopped, LowerRatio: lower, UpperRatio: upper, Gap: gap}
+		if lower < 1 || upper > 1 {
+			c.RowsMissed = 1
+		}
+		return c
+	}
+	bestFirst := []*results.Certificate{stopped(1, 1, 0.5), stopped(1, 1.001, 0.1), stopped(0.998, 1, 0.01), stopped(1, 1.003, 0)}
+	for i, c := range bestFirst {
+		for k, earlier := range bestFirst {
+			if isBehind(c, earlier) != (i > k) {
+				t.Errorf("result %d against %d", i, k)
+			}
+		}
+	}
+}

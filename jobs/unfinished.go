@@ -55,6 +55,13 @@ func isBehind(c, earlier *results.Certificate) bool {
 		}
 		return float64(f)
 	}
-	return c.Status == certify.Stopped &&
-		cmp.Or(cmp.Compare(known(c.Violation), known(earlier.Violation)), cmp.Compare(known(c.Gap), known(earlier.Gap))) > 0
+	// A plan that misses rows by less than ε has no violation, and its gap says little.
+	missed := func(c *results.Certificate) float64 {
+		if c.RowsMissed > 0 {
+			return max(1/known(c.LowerRatio), 1/known(1/c.UpperRatio))
+		}
+		return 0
+	}
+	return c.Status == certify.Stopped && cmp.Or(
+		cmp.Compare(known(c.Violation), known(earlier.Violation)), cmp.Compare(missed(c), missed(earlier)), cmp.Compare(known(c.Gap), known(earlier.Gap))) > 0
 }

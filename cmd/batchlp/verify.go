@@ -88,7 +88,7 @@ func verifiedFigures(c *results.Certificate) string {
 	add(", bound %.8g", c.Bound)
 	add(", gap %.3g%%", 100*c.Gap)
 	add(", whole-number objective %.8g", c.IntegerObjective)
-	if c.Status == certify.Stopped {
+	if c.Status == certify.Stopped && c.Violation > 0 {
 		add(", violation %.3g%%", 100*c.Violation)
 	}
 	return line.String()

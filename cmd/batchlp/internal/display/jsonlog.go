@@ -55,6 +55,9 @@ func (l jsonLog) end(o jobs.Outcome) {
 		attrs = append(attrs, slog.Bool("up_to_date", o.Unchanged), slog.String("output", o.Output), slog.String("run", c.Run),
 			figure("objective", c.Objective), figure("bound", c.Bound), figure("gap", c.Gap), figure("integer_objective", c.IntegerObjective),
 			figure("model_objective", c.ModelObjective), figure("model_bound", c.ModelBound), figure("rows_missed", c.RowsMissed))
+		if c.Reason != "" {
+			attrs = append(attrs, slog.String("reason", string(c.Reason)))
+		}
 		if c.Blame != nil {
 			attrs = append(attrs, slog.Any("blame", c.Blame))
 		}
