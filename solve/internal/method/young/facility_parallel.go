@@ -12,6 +12,7 @@ import (
 // clients allow. J and the Sⱼ only shrink within a phase, and a round touches only their pairs.
 type parallelFacility struct {
 	*facilityRun
+	// assignment is nil only in a test, for a run without top-up.
 	assignment *assignment
 	blocks     []clientBlock
 	// members is J. step is positive on J and 0 elsewhere.
@@ -44,7 +45,9 @@ func newParallelFacility(s *sites, a *assignment) *parallelFacility {
 
 func (p *parallelFacility) start(r *facilityRun) {
 	p.facilityRun = r
-	clear(p.assignment.x)
+	if p.assignment != nil {
+		clear(p.assignment.x)
+	}
 }
 
 func (p *parallelFacility) raise() {
@@ -178,9 +181,11 @@ func (p *parallelFacility) serve(b *clientBlock) {
 		for _, k := range pairs {
 			load += p.step[facilities[k]]
 		}
-		x := p.assignment.x[p.Pairs.Start[i]:]
-		for _, k := range pairs {
-			x[k] += p.step[facilities[k]]
+		if p.assignment != nil {
+			x := p.assignment.x[p.Pairs.Start[i]:]
+			for _, k := range pairs {
+				x[k] += p.step[facilities[k]]
+			}
 		}
 		count, weight, bid := 0, p.WeightAt(i), min(p.bidAt(i, load), p.bid[i])
 		p.load[i], p.bid[i] = load, bid
