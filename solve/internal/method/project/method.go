@@ -8,8 +8,8 @@ import (
 const (
 	// insetShare is the part of the iterate's own inset that a projection keeps.
 	insetShare = 0.3
-	// slowIterations is what a projection that starts slowly is expected to take.
-	slowIterations = 1500
+	// A projection that starts slowly is expected to take so many iterations. Inequalities alone need fewer, since they hold early.
+	slowIterations, slowWithoutEqualities = 1500, 500
 )
 
 // Project moves an iterate of a Tight model, which must have a working set, to a point that keeps every limit.
@@ -27,7 +27,10 @@ func Project(env *method.Env, p *model.Model) method.State {
 	if r == nil {
 		return method.Interrupted
 	}
-	state, stretch := r.climb(0), slowIterations
+	state, stretch := r.climb(0), slowWithoutEqualities
+	if p.Equalities {
+		stretch = slowIterations
+	}
 	cost := env.Ranks.Sum(r.iterationCost())
 	// Without an objective, the interior-point method needs fewer factors.
 	if state == method.Going && !p.Costless {
