@@ -1,6 +1,7 @@
 package siting
 
 import (
+	"math"
 	"slices"
 
 	"github.com/batchlp/batchlp/internal/par"
@@ -152,6 +153,38 @@ func (in *Model) total(l *lagrangian, pi float64) {
 	l.bound = total.value()
 }
 
+// rescale moves the prices towards where each facility's income just meets its cost.
+func (in *Model) rescale(l *lagrangian, pool *par.Pool) {
+	// mostGrowth keeps a lone small payer from taking all that a facility lacks.
+	const mostGrowth = 4
+	factor := tabulate(len(l.income), func(j int) float64 {
+		if cost := in.opening[j] + l.pi; cost < mostGrowth*l.income[j] {
+			return cost / l.income[j]
+		}
+		return mostGrowth
+	})
+	in.scaleSurpluses(l.v, factor, pool, func(i int, scaled float64) float64 { return min(scaled, in.penalty[i], maxPrice) })
+}
+
+// scaleSurpluses finds for each client the greatest price at which no facility gets more than its factor times
+// the present surplus. It sets the price to what limit makes of that.
+func (in *Model) scaleSurpluses(v, factor []float64, pool *par.Pool, limit func(i int, scaled float64) float64) {
+	pool.Each(in.clients, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			facilities, costs := in.p.Pairs.Column(i)
+			price, least, weight := v[i], inf, in.weight(i)
+			for k, j := range facilities {
+				// The sum is twice the positive part, with no branch to mispredict.
+				cost := weight * scalar.Entry(costs, k)
+				if scaled := cost + (price-cost+math.Abs(price-cost))/2*factor[j]; scaled < least {
+					least = scaled
+				}
+			}
+			v[i] = limit(i, least)
+		}
+	})
+}
+
 // roundingMargin is how far prices are lowered, so that rounding leaves no excess at a facility that may open without limit.
 const roundingMargin = 1e-13
 
@@ -171,18 +204,7 @@ func (in *Model) dropExcess(l *lagrangian, pool *par.Pool) bool {
 	if !loose {
 		return false
 	}
-	pool.Each(in.clients, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			facilities, costs := in.p.Pairs.Column(i)
-			price, least, weight := l.v[i], l.v[i], in.weight(i)
-			for k, j := range facilities {
-				if cost := weight * scalar.Entry(costs, k); cost < least && factor[j] < 1 {
-					least = min(least, cost+factor[j]*(price-cost))
-				}
-			}
-			l.v[i] = least * (1 - roundingMargin)
-		}
-	})
+	in.scaleSurpluses(l.v, factor, pool, func(i int, scaled float64) float64 { return min(scaled, l.v[i]) * (1 - roundingMargin) })
 	pi := l.pi
 	in.collect(l, pool)
 	in.total(l, pi)

@@ -36,6 +36,9 @@ func (s *solver) spend() bool {
 
 func (s *solver) infeasible() bool { return s.prices != nil && s.prices.Infeasible }
 
+// rescalings is how often prices that come from outside are rescaled. The first makes them overpay no facility.
+const rescalings = 2
+
 // Repairer returns the repair of any openings y and prices v, either of which may be nil. It offers
 // what it makes to best, and returns its work.
 func (in *Model) Repairer(best *incumbent.Incumbent, setting method.Setting) func(y, v []float64) int64 {
@@ -45,7 +48,14 @@ func (in *Model) Repairer(best *incumbent.Incumbent, setting method.Setting) fun
 			s.repairOpenings(y)
 		}
 		if v != nil && !s.infeasible() && !s.Overdue() {
-			s.offerPrices(in.lagrangianAt(v), false)
+			l := in.lagrangianAt(v)
+			for round := 0; ; round++ {
+				if s.offerPrices(l, false); round == rescalings || s.Overdue() {
+					break
+				}
+				in.rescale(l, s.Pool)
+				s.work += s.pairCount()
+			}
 		}
 		if s.plan != nil {
 			best.OfferPlan(*s.plan)
@@ -63,7 +73,7 @@ func (s *solver) offerPrices(l *lagrangian, lastResort bool) {
 	const leastShare = 1e-6
 	s.evaluate(l, s.Pool)
 	s.work, s.rounds = s.work+s.pairCount(), s.rounds+1
-	if !(l.bound > s.Best.Bound) || s.infeasible() {
+	if !(l.bound > s.Best.Bound) || s.prices != nil && (s.prices.Infeasible || l.bound <= s.prices.Bound) {
 		return
 	}
 	kept := &lagrangian{v: slices.Clone(l.v), income: slices.Clone(l.income), mu: slices.Clone(l.mu), pi: l.pi, bound: l.bound}
