@@ -73,9 +73,10 @@ type history struct {
 	// stack lists the live runs, each above the one whose iterate it took. The fallback takes none, and runs beside them.
 	stack []name
 	steps int
-	// spent is all the work so far. The incumbent came within distance of the goal when it was progressAt.
-	spent, progressAt, distance float64
-	best                        incumbent.Standing
+	// spent is all the work so far. The incumbent came within distance of the goal when it was progressAt,
+	// of which refinedAt was refinement's.
+	spent, progressAt, refinedAt, distance float64
+	best                                   incumbent.Standing
 	// hurried says that time is short, and over that it is up.
 	hurried, over bool
 	// lastMiss is what refinement was told of its last offer.
@@ -148,6 +149,6 @@ func (h *history) ended(m name, state method.State) {
 
 func (h *history) stands(best incumbent.Standing) {
 	if h.best = best; best.Distance() < stallShare*h.distance {
-		h.distance, h.progressAt = best.Distance(), h.spent
+		h.distance, h.progressAt, h.refinedAt = best.Distance(), h.spent, h.of[refining].work
 	}
 }

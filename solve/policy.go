@@ -44,7 +44,7 @@ const (
 	stallPasses, stallShare = 10000, 0.9
 	// The paper's algorithm then gets one part in fallbackShare of the work, as each of its nonzeros takes that much longer.
 	fallbackShare = 8
-	// After so many times as long, `slack: auto` settles for slack, and any solve gives up.
+	// Once refinement alone has had so many times as long, `slack: auto` settles for slack, and any solve gives up.
 	slackAfter, giveUpAfter = 4, 100
 
 	// A densest subgraph is refined only to flowEpsilon, as maximum flow is quicker from there.
@@ -116,10 +116,9 @@ func next(t model.Traits, c choices, h *history) action {
 		return start(presolving, endless, "a plain shortage needs no iteration")
 	case h.hurried:
 		return p.windDown()
-	case slices.Contains([]name{presolving, warmStart, opening, withSlack, withCosts, fewestOpen}, h.top()):
+	case slices.Contains([]name{presolving, warmStart, opening, flowing, withSlack, withCosts, fewestOpen}, h.top()):
 		return p.resume(h.top())
-	case p.warm() && !h.ran(warmStart) && (h.best.Earlier < endless || c.algorithm != Auto || h.of[refining].offers > 0):
-		// Alone it is seldom enough, so unless it keeps every limit it waits for refinement's first offer.
+	case p.startIsDue():
 		return start(warmStart, endless, "the start may still be good enough")
 	case t.Trivial:
 		return p.alone(pivoting, "nothing else is left to do for a vertex")
@@ -142,6 +141,13 @@ type policy struct {
 	*history
 }
 
+// startIsDue says when to measure the warm start. Alone it is seldom enough, so unless it keeps
+// every limit it waits for refinement's first offer, or its end.
+func (p policy) startIsDue() bool {
+	refined := p.of[refining].offers > 0 || p.ran(refining) && !p.live(refining)
+	return p.warm() && !p.ran(warmStart) && (refined || p.best.Earlier < endless || p.algorithm != Auto)
+}
+
 // linear opens and then refines. At each pause of the method on top, another may look quicker, and is tried above it.
 func (p policy) linear() action {
 	top := p.top()
@@ -160,7 +166,7 @@ func (p policy) linear() action {
 		return p.begin()
 	case p.needsCosts():
 		return p.alone(withCosts, "no vertex is near a solution that has no objective")
-	case !p.live(refining) || p.stall() > giveUpAfter || p.stall() > slackAfter && p.settlesForSlack():
+	case !p.live(refining) || p.refiningStall() > giveUpAfter || p.refiningStall() > slackAfter && p.settlesForSlack():
 		return p.lastResort()
 	}
 	for _, rule := range [...]func(run) action{p.tryPivoting, p.tryProjecting, p.tryInterior, p.tryFallback} {
@@ -172,7 +178,7 @@ func (p policy) linear() action {
 }
 
 func (p policy) begin() action {
-	wide := p.Rows*p.Rows*wideFactor <= p.Cols && !p.warmPrimal
+	wide := p.Rows <= p.Cols/wideFactor/max(p.Rows, 1) && !p.warmPrimal
 	switch untried := p.mayPivot() && !p.OnRanks && !p.ran(pivoting); {
 	case untried && p.Nonzeros <= p.small:
 		return start(pivoting, smallWork, "the problem is small").afresh()
@@ -438,3 +444,8 @@ func (p policy) turn() float64 { return stallPasses / 100 * p.pass() }
 
 // stall is the work since the last progress, in units of what makes a stall.
 func (p policy) stall() float64 { return (p.spent - p.progressAt) / (stallPasses * p.pass()) }
+
+// refiningStall leaves out the other methods. A projection shows no progress until it ends, and watches itself.
+func (p policy) refiningStall() float64 {
+	return (p.of[refining].work - p.refinedAt) / (stallPasses * p.pass())
+}
