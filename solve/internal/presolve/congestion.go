@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/batchlp/batchlp/solve/certify"
+	"github.com/batchlp/batchlp/solve/internal/incumbent"
 	"github.com/batchlp/batchlp/solve/internal/model"
 	"github.com/batchlp/batchlp/solve/lp"
 )
@@ -103,8 +104,10 @@ func (r *Reduction) splitPrices(y []float64) []float64 {
 }
 
 // mergePrices undoes that. The bound gets no worse, as what cancels is worth no more than the model's Floor.
-func (r *Reduction) mergePrices(y []float64) []float64 {
-	if y == nil {
+// Prices that prove no more than that would cancel to noise, and are not needed.
+func (r *Reduction) mergePrices(prices incumbent.Prices) []float64 {
+	y := prices.Y
+	if y == nil || r.twins != nil && !prices.Infeasible && prices.Bound <= r.Model.Floor*(1+certify.Rounding/10) {
 		return nil
 	}
 	rows := len(y) - len(r.twins)

@@ -73,7 +73,7 @@ func TestEachReductionIsUndone(t *testing.T) {
 			t.Errorf("%s: reduced to %+v, or changed", what, r.Model.Stated)
 			continue
 		}
-		answer := r.Restore(incumbent.Plan{X: c.x}, incumbent.Prices{Y: c.y})
+		answer := r.Restore(incumbent.Plan{X: c.x}, incumbent.Prices{Y: c.y, Bound: inf})
 		if report := certify.Check(c.p, answer, certify.Options{}); report.Status != certify.Solved || !slices.Equal(answer.Primal, c.wantX) {
 			t.Errorf("%s: restored to %+v, with %+v", what, answer, report)
 		}
@@ -110,5 +110,13 @@ func TestAStartIsRestatedForTheModel(t *testing.T) {
 	p := &lp.Linear{A: dense(v{1, 1}), Goal: lp.Congestion, Lower: v{1, 0}, RowLower: v{4}, RowUpper: v{2}}
 	if x, y := Reduce(p, nil, never).ShiftStart(v{3, 1}, v{-5}); !slices.Equal(x, v{2, 1, 1}) || !slices.Equal(y, v{0, 0, -5}) {
 		t.Errorf("got %v and %v", x, y)
+	}
+}
+
+func TestPricesThatCancelToNoiseAreDropped(t *testing.T) {
+	p := &lp.Linear{A: dense(v{1}), Goal: lp.Congestion, RowLower: v{6}, RowUpper: v{2}}
+	answer := Reduce(p, nil, never).Restore(incumbent.Plan{X: v{6}}, incumbent.Prices{Y: v{0.5 + 1e-16, -0.5}, Bound: 3})
+	if r := certify.Check(p, answer, certify.Options{}); r.Status != certify.Solved || r.Bound != 3 {
+		t.Errorf("got %+v from %+v", r, answer)
 	}
 }

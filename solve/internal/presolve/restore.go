@@ -10,7 +10,7 @@ import (
 // Restore turns a plan and prices of Model, or a vertex of ForVertex, into an answer to the original.
 // Either may lack its vector. It changes them in place.
 func (r *Reduction) Restore(plan incumbent.Plan, prices incumbent.Prices) lp.Vectors {
-	y := r.mergePrices(prices.Y)
+	y := r.mergePrices(prices)
 	if prices.Infeasible {
 		return r.restoreProof(y)
 	}
