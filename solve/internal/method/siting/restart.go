@@ -9,11 +9,11 @@ import (
 
 const (
 	// A variable's scale is its value plus a floor, which is this many times a typical value.
-	priceFloor, openingFloor = 0.5, 3
+	priceFloor, openingFloor = 0.25, 3
 	// leastStep, leastPrice and leastOpening keep the steps within single precision.
 	leastStep, leastPrice, leastOpening = 1e-30, 1e-30, 1e-9
 	// firstWeight is the first primal weight.
-	firstWeight = 0.6
+	firstWeight = 0.4
 )
 
 // spare is the scale of client i's price.

@@ -16,7 +16,7 @@ const (
 	priceGrowth, pairReach = 1.15, 0.15
 	// A spare facility's income is at least leastPaid of its cost. For each facility in use there are
 	// sparePerUsed spares, or up to mostGrowth if that many would make a profit.
-	leastPaid, sparePerUsed, mostGrowth = 0.93, 0.25, 2
+	leastPaid, sparePerUsed, mostGrowth = 0.97, 0.1, 2
 	// maxPrice keeps prices, and sums of them, finite.
 	maxPrice = 1e150
 )
