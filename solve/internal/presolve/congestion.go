@@ -12,7 +12,10 @@ import (
 
 // appendBaseColumn keeps what the lower bounds put on the rows, which λ must cover and so no bound
 // can absorb, as one more column, on the first rank. One more row holds that column at 1.
-func appendBaseColumn(p *lp.Linear, base []float64) {
+func appendBaseColumn(p *lp.Linear, base []float64) (appended bool) {
+	if p.Goal != lp.Congestion {
+		return false
+	}
 	rows, cols := p.A.Rows, p.A.Cols()
 	a := &lp.Matrix{Rows: rows + 1, Start: slices.Clip(p.A.Start), Index: slices.Clip(p.A.Index), Value: slices.Clip(p.A.Value)}
 	p.A = a
@@ -21,7 +24,7 @@ func appendBaseColumn(p *lp.Linear, base []float64) {
 	p.RowUpper = extend(p.RowUpper, rows, math.Inf(1), math.Inf(1))
 	if !p.Split.First() {
 		p.Upper = p.Upper[:cols]
-		return
+		return true
 	}
 	if a.Value == nil {
 		a.Value = slices.Repeat([]float64{1}, len(a.Index))
@@ -32,6 +35,7 @@ func appendBaseColumn(p *lp.Linear, base []float64) {
 		}
 	}
 	a.Start = append(a.Start, a.Nonzeros())
+	return true
 }
 
 // extend returns the n bounds, which are all absent if nil, and then last.
@@ -42,31 +46,34 @@ func extend(bounds []float64, n int, absent, last float64) []float64 {
 	return append(slices.Clip(bounds), last)
 }
 
-// findTwins returns the way to state congestion. The column λ must not help to meet a lower bound, so
-// each row with both bounds gets a twin that takes over the upper one.
-func (r *Reduction) findTwins() func(*lp.Linear) *model.Model {
+// findTwins lists the rows that have both bounds under congestion. The column λ must not help to meet a
+// lower bound, so each gets a twin that takes over its upper one. It returns the matrix with the twins.
+func (r *Reduction) findTwins() *lp.Matrix {
 	for i, upper := range r.open.RowUpper {
-		if r.open.RowLowerAt(i) > 0 && !math.IsInf(upper, 1) {
+		if r.open.Goal == lp.Congestion && r.open.RowLowerAt(i) > 0 && !math.IsInf(upper, 1) {
 			r.twins = append(r.twins, int32(i))
 		}
 	}
-	a := withTwins(r.open.A, r.twins)
-	return func(p *lp.Linear) *model.Model {
-		split := *p
-		if split.A = a; r.twins != nil {
-			split.RowUpper = slices.Clone(p.RowUpper)
-			for _, i := range r.twins {
-				split.RowUpper = append(split.RowUpper, p.RowUpper[i])
-				split.RowUpper[i] = math.Inf(1)
-			}
-			if p.RowLower != nil {
-				split.RowLower = slices.Concat(p.RowLower, make([]float64, len(r.twins)))
-			}
-		}
-		m := model.New(&split, 0)
-		m.Floor = certify.ForcedCongestion(p)
-		return m
+	return withTwins(r.open.A, r.twins)
+}
+
+// state makes a model of p, on the matrix a that findTwins gave.
+func (r *Reduction) state(p *lp.Linear, a *lp.Matrix, offset float64) *model.Model {
+	if r.twins == nil {
+		return model.New(p, offset)
 	}
+	split := *p
+	split.A, split.RowUpper = a, slices.Clone(p.RowUpper)
+	for _, i := range r.twins {
+		split.RowUpper = append(split.RowUpper, p.RowUpper[i])
+		split.RowUpper[i] = math.Inf(1)
+	}
+	if p.RowLower != nil {
+		split.RowLower = slices.Concat(p.RowLower, make([]float64, len(r.twins)))
+	}
+	m := model.New(&split, offset)
+	m.Floor = certify.ForcedCongestion(p)
+	return m
 }
 
 func withTwins(a *lp.Matrix, twins []int32) *lp.Matrix {

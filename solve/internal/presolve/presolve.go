@@ -75,23 +75,15 @@ func Reduce(p *lp.Linear, pool *par.Pool, late func() bool) *Reduction {
 	r.dropAbsentBounds()
 	r.dropUselessColumns()
 	r.open.Goal = reduced.Goal
-	r.state()
-	return r
-}
-
-func (r *Reduction) state() {
-	offset := r.offset
-	if r.given.Goal == lp.Maximize {
+	a, offset := r.findTwins(), r.offset
+	if p.Goal == lp.Maximize {
 		offset = -offset
 	}
-	state := func(p *lp.Linear) *model.Model { return model.New(p, offset) }
-	if r.given.Goal == lp.Congestion {
-		state = r.findTwins()
-	}
-	r.Model = state(r.reduced)
+	r.Model = r.state(r.reduced, a, offset)
 	if r.ForVertex = r.Model; r.open != r.reduced {
-		r.ForVertex = state(r.open)
+		r.ForVertex = r.state(r.open, a, offset)
 	}
+	return r
 }
 
 // Infeasible says whether some row cannot be met even on its own.

@@ -28,8 +28,7 @@ func (r *Reduction) shiftColumns() {
 		}
 	}
 	r.split.SumRows(base)
-	if r.offset = r.split.Sum(r.offset); p.Goal == lp.Congestion {
-		appendBaseColumn(&shifted, base)
+	if r.offset = r.split.Sum(r.offset); appendBaseColumn(&shifted, base) {
 		return
 	}
 	shifted.RowLower, shifted.RowUpper = slices.Clone(p.RowLower), slices.Clone(p.RowUpper)

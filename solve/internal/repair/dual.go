@@ -110,7 +110,7 @@ func (d *dualRepair) improve(round int, hint []float64, keep func(y []float64, t
 		return t.gain - t.loss - t.box
 	}
 	shifted := math.Inf(-1)
-	if round == 0 && d.withCost && !d.p.HasLambda {
+	if round == 0 && d.withCost && d.p.Sign != 0 {
 		d.shifted = append(d.shifted[:0], d.y...)
 		shifted = offer(d.shifted, d.rowTerms(d.shifted, d.shift(d.shifted)))
 	} else if round == 0 && d.p.Upper != nil || round > 0 && d.stale {

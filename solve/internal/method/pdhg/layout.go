@@ -2,7 +2,6 @@ package pdhg
 
 import (
 	"math"
-	"slices"
 
 	"github.com/batchlp/batchlp/solve/internal/linalg/sliced"
 )
@@ -13,14 +12,9 @@ const slackUsed = 0.15
 
 // layOut takes the working set's matrix and data, and the point, and begins an epoch. It gives up and returns false once stop is true.
 func (m *pdhg[F]) layOut(r *refinement, stop func() bool) bool {
-	part := r.set.Part
+	part := r.withLambda(r.set.Part)
 	if r.p.Tight {
 		r.inset = r.wantedInset()
-	}
-	if r.p.HasLambda {
-		if r.lambda.reset(r.Best.Objective); r.Ranks.First() {
-			part.Cols, part.Extra = append(slices.Clip(part.Cols), int32(len(r.x))), r.p.Lambda
-		}
 	}
 	if !m.matrix.Build(&part, r.Pool, stop) {
 		return false
@@ -70,10 +64,8 @@ func (r *refinement) row(source int32) line {
 		return line{upper: math.Inf(1)}
 	}
 	i := int(source)
-	l := line{value: r.y[i], target: max(r.p.RowLowerAt(i), 0), upper: r.p.RowUpperAt(i)}
+	l := line{value: r.y[i], target: max(r.p.RowLowerAt(i), 0), upper: r.lambda.ceiling * r.p.RowUpperAt(i)}
 	switch {
-	case r.p.HasLambda:
-		l.upper *= r.lambda.ceiling
 	case r.p.Tight:
 		l.target, l.upper = r.p.Inset(i, r.inset)
 		l.target = max(l.target, 0)

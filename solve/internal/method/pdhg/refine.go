@@ -63,7 +63,7 @@ type refinement struct {
 func Refine(env *method.Env, p *model.Model) method.State {
 	start := env.From()
 	r := &refinement{Env: env, p: p, x: start.Primal, y: start.Dual, offers: offers{due: env.Epsilon / firstGapRatio}}
-	if p.HasLambda && !r.startLambda() {
+	if !r.startLambda() {
 		return r.Ended(method.Imprecise)
 	}
 	if r.cleanStart(); start.Warm {
@@ -194,7 +194,7 @@ func (r *refinement) spend() bool {
 }
 
 // settled says that a review could only save time, as nothing is left out and no bound moves.
-func (r *refinement) settled() bool { return r.set.Whole() && !r.p.HasLambda && !r.p.Tight }
+func (r *refinement) settled() bool { return r.set.Whole() && !r.lambda.moves && !r.p.Tight }
 
 // review says whether the iteration must be laid out anew.
 func (r *refinement) review(residual, remaining float64) bool {

@@ -53,7 +53,7 @@ func TestOffersComeWhenDueAndNowAndThenInAnyCase(t *testing.T) {
 }
 
 func TestLambdaKeepsItsValueAsTheCeilingMoves(t *testing.T) {
-	l := lambda{ceiling: 10, spare: 8}
+	l := lambda{ceiling: 10, spare: 8, moves: true}
 	if l.outdated(4) || !l.outdated(3) {
 		t.Error("the ceiling is not outdated from twice its headroom")
 	}

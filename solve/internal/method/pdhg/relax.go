@@ -16,6 +16,7 @@ import (
 func Relax(p *lp.Linear, x, y []float64, epochs, iterations int, spend func(work int64) bool) {
 	m := model.New(p, 0).WithSlack(lp.SlackPacking)
 	r := &refinement{Env: method.NewEnv(method.Setting{Clock: method.Unhurried{}}, method.Turn{}, nil), p: m, x: x, y: y, set: working.New(m, nil)}
+	r.lambda.ceiling = 1
 	r.cleanStart()
 	r.set.TakeAll()
 	r.rowScale = r.priceScale()

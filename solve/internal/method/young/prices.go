@@ -80,30 +80,6 @@ func (s *system) leastOverColumns(value func(j int) float64) float64 {
 	})))
 }
 
-// proven returns the bound on the optimum that p proves if no column's ratio is under lambda.
-// Without an objective it is a bound on the congestion, so that more than 1 means infeasible.
-func (s *system) proven(p *prices, lambda float64) float64 {
-	surplus := lambda*p.covered - p.boxed
-	switch {
-	case s.Pays():
-		return (surplus - p.packed) / p.spend
-	case s.Earns():
-		return (p.packed - surplus) / (lambda * p.gain)
-	case s.HasLambda:
-		return surplus / p.packed
-	default:
-		return lambda * p.covered / (p.packed + p.boxed)
-	}
-}
-
-// tighter reports whether a is a better bound than b.
-func (s *system) tighter(a, b float64) bool {
-	if s.Earns() {
-		return a < b
-	}
-	return a > b
-}
-
 // dual returns the vector behind proven, or nil if it does not fit in floating point.
 func (s *system) dual(p *prices, lambda float64) []float64 {
 	y := make([]float64, s.A.Rows)

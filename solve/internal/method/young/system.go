@@ -135,7 +135,7 @@ func (s *system) needsBox(j int) bool {
 	wanted := s.Earns() && s.Weight[j] > 0
 	for k := s.A.Start[j]; k < s.A.Start[j+1]; k++ {
 		i, most := int(s.A.Index[k]), s.A.At(k)*s.Upper[j]
-		if !s.HasLambda && most >= s.RowUpperAt(i) {
+		if s.implies(i, most) {
 			return false
 		}
 		wanted = wanted || most > 0 && most < s.RowLowerAt(i)

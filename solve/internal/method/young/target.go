@@ -26,6 +26,33 @@ func (s *system) stretch() float64 {
 	return 1
 }
 
+// implies says that row i keeps a column from adding more than that to it.
+func (s *system) implies(i int, most float64) bool { return !s.HasLambda && most >= s.RowUpperAt(i) }
+
+// proven returns the bound on the optimum that p proves if no column's ratio is under lambda.
+// Without an objective it is a bound on the congestion, so that more than 1 means infeasible.
+func (s *system) proven(p *prices, lambda float64) float64 {
+	surplus := lambda*p.covered - p.boxed
+	switch {
+	case s.Pays():
+		return (surplus - p.packed) / p.spend
+	case s.Earns():
+		return (p.packed - surplus) / (lambda * p.gain)
+	case s.HasLambda:
+		return surplus / p.packed
+	default:
+		return lambda * p.covered / (p.packed + p.boxed)
+	}
+}
+
+// tighter reports whether a is a better bound than b.
+func (s *system) tighter(a, b float64) bool {
+	if s.Earns() {
+		return a < b
+	}
+	return a > b
+}
+
 // firstTarget returns a bound on the optimum to start from.
 func (s *system) firstTarget() float64 {
 	if s.form == packing || s.Costless {

@@ -8,7 +8,7 @@ import (
 	"github.com/batchlp/batchlp/solve/internal/linalg/scalar"
 )
 
-// assignment holds Alg. 7's xᵢⱼ, with each client's pairs in order of cost. The ledger finds its own
+// assignment holds Alg. 7's xᵢⱼ, with each client's pairs in order of cost. The repair finds its own
 // assignment for y, so this one serves only the top-up.
 type assignment struct {
 	// order lists each client's positions in the pair matrix by rising cost.

@@ -3,7 +3,7 @@
 //
 // The paper's ε is called η here, since ε is the accuracy that the certificate must reach. A run is
 // one execution of an algorithm at one η, and runs follow each other at ever smaller η until the
-// ledger ends them. docs/paper.md says where the code departs from the paper, and why that is sound.
+// scheduler ends them. docs/paper.md says where the code departs from the paper, and why that is sound.
 //
 // Problems must be presolved: no row has upper bound 0, the live columns can meet each lower bound,
 // and no live column is free to grow without limit.
